@@ -1,0 +1,62 @@
+"""The calendars that deadlines are counted on."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, partial
+
+from dateutil.relativedelta import relativedelta, weekday
+
+from calc.clocks.hours import DAY
+from calc.rulebooks import Holiday, Rulebook
+
+SATURDAY, SUNDAY = 5, 6
+
+
+@dataclass(frozen=True)
+class Calendar:
+    holidays_in: Callable[[int], Mapping[date, str]]
+
+    def closed(self, day: date) -> str | None:
+        """Why the day does not count, or None if it does."""
+        weekend = {SATURDAY: "Saturday", SUNDAY: "Sunday"}
+        return weekend.get(day.weekday()) or self.holidays_in(day.year).get(day)
+
+    def next_open(self, day: date) -> date:
+        while self.closed(day):
+            day += DAY
+        return day
+
+
+def _observed(holiday: Holiday, year: int) -> date:
+    if holiday.day is None:
+        anchor = relativedelta(day=1 if holiday.nth > 0 else 31, weekday=weekday(holiday.weekday, holiday.nth))
+        return date(year, holiday.month, 1) + anchor + holiday.then * DAY
+    day = date(year, holiday.month, holiday.day)
+    return day + {SATURDAY: -1, SUNDAY: 1}.get(day.weekday(), 0) * DAY
+
+
+@cache
+def _iso_holidays(holidays: tuple[Holiday, ...], year: int) -> dict[date, str]:
+    # A Saturday New Year's Day is kept on the last day of the year before.
+    return {_observed(holiday, each): holiday.name for holiday in holidays for each in (year, year + 1)}
+
+
+@cache
+def _federal_holidays(year: int) -> dict[date, str]:
+    import holidays  # slow to load, and few clocks need it
+
+    return dict(holidays.country_holidays("US", years=year, categories=("government",)))
+
+
+def business_days(rules: Rulebook) -> Calendar:
+    return Calendar(partial(_iso_holidays, rules.holidays))
+
+
+def commission_days() -> Calendar:
+    return Calendar(_federal_holidays)
+
+
+def with_holidays(days: Iterable[date]) -> Calendar:
+    named = dict.fromkeys(days, "holiday")
+    return Calendar(lambda _year: named)

@@ -1,0 +1,89 @@
+"""When a deadline falls, from its trigger, its rule and a calendar."""
+
+from datetime import date, datetime, time
+from typing import Annotated
+
+from dateutil.relativedelta import relativedelta
+from pydantic import Field
+
+from calc import rulebooks
+from calc.clocks import calendars
+from calc.clocks.hours import DAY, EASTERN, FIRST_DAY, LAST_DAY
+from calc.registry import BadInput, Input, Result, calculator
+from calc.working import Working
+
+END_OF_DAY = time(23, 59, 59)
+
+Day = Annotated[date, Field(ge=FIRST_DAY, le=LAST_DAY)]
+
+
+class DeadlineInput(Input):
+    clock: str = Field(title="Clock", json_schema_extra={"enum": list(rulebooks.load().clocks)})
+    trigger: Day = Field(title="Day of the trigger")
+    holidays: list[Day] | None = Field(None, title="Holidays", description="Leave out to use the built-in list.")
+
+
+class Deadline(Result):
+    due: date
+    due_at: datetime
+    carries_to: datetime | None = Field(description="The later time that may still count, when `due` is a closed day.")
+    skipped: dict[date, str]
+
+
+def _count_open_days(calendar: calendars.Calendar, trigger: date, count: int) -> tuple[date, dict[date, str]]:
+    day, left, skipped = trigger, abs(count), {}
+    while left:
+        day += DAY if count > 0 else -DAY
+        if reason := calendar.closed(day):
+            skipped[day] = reason
+        else:
+            left -= 1
+    return day, skipped
+
+
+def _spell(day: date) -> str:
+    return f"{day:%A} {day.day} {day:%B %Y}"
+
+
+@calculator("deadline", "Deadline", "Appendix A")
+def deadline(given: DeadlineInput, working: Working) -> Deadline:
+    """The day and time at which one of the tariff's clocks runs out."""
+    clock = working.rules.clocks.get(given.clock)
+    if clock is None:
+        raise BadInput(
+            (("clock",), f"no clock is named {given.clock!r}; choose from {', '.join(working.rules.clocks)}")
+        )
+    built_in = given.holidays is None
+    if given.holidays is not None:
+        calendar = calendars.with_holidays(given.holidays)
+    elif clock.carries_over == "Commission day":
+        calendar = calendars.commission_days()
+    else:
+        calendar = calendars.business_days(working.rules)
+
+    skipped: dict[date, str] = {}
+    if clock.unit == "Business Days":
+        due, skipped = _count_open_days(calendar, given.trigger, clock.count)
+    elif clock.unit == "months":
+        due = given.trigger + relativedelta(months=clock.count)
+    else:
+        due = given.trigger + clock.count * DAY
+
+    section = clock.section
+    direction = "after" if clock.count > 0 else "before"
+    working.add(clock.trigger, _spell(given.trigger), section=section)
+    rule = f"{abs(clock.count)} {clock.unit} {direction}, not counting that day"
+    working.add(clock.about, rule, section=section, assumed=clock.assumed)
+    for day, reason in skipped.items():
+        assumed = built_in and day.weekday() < calendars.SATURDAY
+        working.add("Skipped", f"{_spell(day)} ({reason})", section=section, assumed=assumed)
+    ends = clock.ends_at or END_OF_DAY
+    hour = f"{clock.ends_at:%H:%M}" if clock.ends_at else "end of day"
+    working.add("Due", f"{_spell(due)}, {hour} Eastern", section=section)
+
+    carries_to = None
+    if clock.carries_over and calendar.closed(due):
+        later = calendar.next_open(due)
+        carries_to = datetime.combine(later, ends, EASTERN)
+        working.add(f"May carry over to the next {clock.carries_over}", _spell(later), section=section, assumed=True)
+    return Deadline(due=due, due_at=datetime.combine(due, ends, EASTERN), carries_to=carries_to, skipped=skipped)

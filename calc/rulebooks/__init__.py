@@ -1,0 +1,100 @@
+"""Rulebooks: the tariff's numbers as cited data, one TOML file for each text."""
+
+import tomllib
+from datetime import date, time
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+from typing import Literal, Self
+
+from pydantic import BaseModel
+
+DEFAULT = "isone-2020"
+
+
+class _Entry(BaseModel, extra="forbid", frozen=True):
+    pass
+
+
+class Value(_Entry):
+    about: str
+    value: Decimal
+    unit: str
+    section: str
+    assumed: bool = False
+    changes: dict[date, Decimal] = {}
+    """Later values, each by the first Operating Day on which it holds."""
+
+    def on(self, day: date) -> Self:
+        begun = [since for since in self.changes if since <= day]
+        return self.model_copy(update={"value": self.changes[max(begun)], "changes": {}}) if begun else self
+
+
+class Clock(_Entry):
+    about: str
+    trigger: str
+    count: int
+    """Negative to count back from the trigger."""
+    unit: Literal["days", "Business Days", "months"]
+    section: str
+    ends_at: time | None = None
+    carries_over: Literal["Business Day", "Commission day"] | None = None
+    assumed: bool = False
+
+
+class Holiday(_Entry):
+    """A fixed `day` of the month, or the `nth` `weekday` (Monday is 0, and -1 is the last) plus `then` days."""
+
+    name: str
+    month: int
+    day: int | None = None
+    weekday: int = 0
+    nth: int = 1
+    then: int = 0
+
+
+class Values(_Entry):
+    general_conduct_percent: Value
+    general_conduct_amount: Value
+    general_conduct_floor: Value
+    general_impact_percent: Value
+    general_impact_amount: Value
+    constrained_conduct_percent: Value
+    constrained_conduct_amount: Value
+    constrained_impact_percent: Value
+    constrained_impact_amount: Value
+    manual_dispatch_ratio: Value
+    mitigation_takes_lesser: Value
+    reference_history: Value
+    fuel_quote_age: Value
+    unverified_offer_cap: Value
+    redaction_group_size: Value
+    redaction_dominance: Value
+
+
+class Rulebook(_Entry):
+    name: str
+    title: str
+    values: Values
+    clocks: dict[str, Clock]
+    holidays: tuple[Holiday, ...]
+
+    def on(self, day: date) -> Self:
+        """The rulebook with each dated value as it stands on `day`."""
+        return self.model_copy(update={"values": Values(**{name: value.on(day) for name, value in self.values})})
+
+
+class UnknownRulebook(LookupError):
+    pass
+
+
+def names() -> list[str]:
+    return sorted(each.name.removesuffix(".toml") for each in files(__name__).iterdir() if each.name.endswith(".toml"))
+
+
+@cache
+def load(name: str = DEFAULT) -> Rulebook:
+    if name not in names():
+        raise UnknownRulebook(f"There is no rulebook named {name!r}. Choose from: {', '.join(names())}.")
+    text = (files(__name__) / f"{name}.toml").read_text(encoding="utf-8")
+    return Rulebook(name=name, **tomllib.loads(text, parse_float=Decimal))
