@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class AccountsConfig(AppConfig):
+    name = "portal.accounts"
+
+    def ready(self) -> None:
+        from portal.accounts import sign_in_audit  # noqa: F401

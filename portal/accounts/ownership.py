@@ -1,0 +1,146 @@
+"""Dated ownership, from staff's entries and from offer files."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Prefetch
+
+from calc.clocks.hours import DAY
+from portal.accounts.models import Organisation, Ownership, Resource, User
+from portal.audit import log
+from portal.core.formats import day_range
+from portal.core.roles import STAFF, require_role
+
+OPEN = date.max - DAY
+
+
+@dataclass(frozen=True, order=True)
+class Period:
+    first: date
+    last: date
+    organisation_id: Any
+    from_file: bool
+
+    def overlaps(self, other: "Period") -> bool:
+        return self.first <= other.last and other.first <= self.last
+
+
+@dataclass(frozen=True, order=True)
+class Sighting:
+    """An offer file names `participant` as the asset's lead from `first` to `last`."""
+
+    first: date
+    last: date
+    asset: str
+    participant: str
+
+
+def _overlay(periods: Iterable[Period], new: Period) -> list[Period]:
+    """`new` takes its days from whoever held them, and joins like neighbours."""
+    pieces = [new]
+    for period in periods:
+        if period.first < new.first:
+            pieces.append(replace(period, last=min(period.last, new.first - DAY)))
+        if period.last > new.last:
+            pieces.append(replace(period, first=max(period.first, new.last + DAY)))
+    joined: list[Period] = []
+    for piece in sorted(pieces):
+        if joined and replace(joined[-1], first=joined[-1].last + DAY, last=piece.last) == piece:
+            joined[-1] = replace(joined[-1], last=piece.last)
+        else:
+            joined.append(piece)
+    return joined
+
+
+def _periods(ownerships: Iterable[Ownership]) -> list[Period]:
+    return [Period(o.first_day, o.last_day or OPEN, o.organisation_id, o.from_file) for o in ownerships]
+
+
+def _save(changed: dict[Resource, list[Period]]) -> None:
+    Ownership.objects.filter(resource__in=changed).delete()
+    Ownership.objects.bulk_create(
+        Ownership(
+            resource=resource,
+            organisation_id=period.organisation_id,
+            first_day=period.first,
+            last_day=None if period.last == OPEN else period.last,
+            from_file=period.from_file,
+        )
+        for resource, periods in changed.items()
+        for period in periods
+    )
+
+
+def _for_audit(periods: Iterable[Period]) -> list[list[Any]]:
+    return [[period.organisation_id, period.first, None if period.last == OPEN else period.last] for period in periods]
+
+
+@transaction.atomic
+def record_owner(user: User | None, resource: Resource, owner: Organisation, first: date, last: date | None) -> None:
+    if user:
+        require_role(user, STAFF, "record an owner")
+    Resource.objects.select_for_update().get(pk=resource.pk)
+    before = _periods(Ownership.objects.filter(resource=resource))
+    after = _overlay(before, Period(first, last or OPEN, owner.pk, from_file=False))
+    _save({resource: after})
+    log.record(user, "resource.owner-recorded", resource, before=_for_audit(before), after=_for_audit(after))
+
+
+@dataclass
+class Registered:
+    participants: list[str]
+    resources: list[str]
+    transfers: list[str]
+    conflicts: list[str]
+
+
+def register(sightings: Sequence[Sighting]) -> Registered:
+    """Create what the files name for the first time, and follow their changes of owner.
+
+    A file never overrides an owner that staff recorded. The caller holds a transaction and audits the outcome.
+    """
+    owners = {each.market_id: each for each in Organisation.objects.exclude(market_id="")}
+    new_owners = sorted({each.participant for each in sightings} - owners.keys())
+    owners |= {key: Organisation(market_id=key, name=f"Participant {key}") for key in new_owners}
+    Organisation.objects.bulk_create(owners[key] for key in new_owners)
+
+    assets = {each.asset for each in sightings}
+    known = Resource.objects.filter(market_id__in=assets)
+    new_assets = sorted(assets - set(known.values_list("market_id", flat=True)))
+    Resource.objects.bulk_create(Resource(market_id=key, name=f"Asset {key}") for key in new_assets)
+    locked = known.select_for_update().prefetch_related(Prefetch("ownerships"))
+    resources = {each.market_id: each for each in locked}
+
+    outcome = Registered(new_owners, new_assets, [], [])
+    changed: dict[Resource, list[Period]] = {}
+    for sighting in sorted(sightings):
+        resource, owner = resources[sighting.asset], owners[sighting.participant]
+        periods = changed.get(resource) or _periods(resource.ownerships.all())
+        seen = Period(sighting.first, sighting.last, owner.pk, from_file=True)
+        others = [each for each in periods if each.overlaps(seen) and each.organisation_id != owner.pk]
+        days = day_range(seen.first, seen.last)
+        if any(not each.from_file for each in others):
+            outcome.conflicts.append(
+                f"{owner} offered {resource} on {days}, but staff recorded another owner. "
+                "Neither company sees those days' results until the resource's ownership is corrected."
+            )
+        elif others:
+            outcome.transfers.append(f"{resource} is now recorded as {owner}'s for {days}.")
+
+        # The lead is taken to stay until the next day on which something else is known.
+        if resource.last_offered is None or seen.last >= resource.last_offered:
+            resource.last_offered, seen = seen.last, replace(seen, last=OPEN)
+        elif not any(each.first <= seen.last + DAY <= each.last for each in periods):
+            later = [each.first - DAY for each in periods if each.first > seen.last]
+            seen = replace(seen, last=min(later, default=seen.last))
+        after = _overlay(periods, seen)
+        for recorded in (each for each in periods if not each.from_file):
+            after = _overlay(after, recorded)
+        if after != periods:
+            changed[resource] = after
+    _save(changed)
+    Resource.objects.bulk_update(resources.values(), ["last_offered"], batch_size=200)
+    return outcome

@@ -1,0 +1,40 @@
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+
+from calc import rulebooks
+from calc.calculators import CALCULATORS
+from calc.registry import Calculator
+from portal.calculators.forms import CalculatorForm
+from portal.core.pages import posted
+
+
+def named(name: str) -> Calculator:
+    if name not in CALCULATORS:
+        raise Http404
+    return CALCULATORS[name]
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    context = {"calculators": CALCULATORS.values(), "rulebooks": map(rulebooks.load, rulebooks.names())}
+    return render(request, "calculators/list.html", context)
+
+
+def calculate(request: HttpRequest, name: str) -> HttpResponse:
+    form = CalculatorForm(named(name), posted(request))
+    status = 400 if form.errors else 200
+    return render(request, "calculators/calculator.html", {"calculator": form.calculator, "form": form}, status=status)
+
+
+def rulebook(request: HttpRequest, name: str) -> HttpResponse:
+    if name not in rulebooks.names():
+        raise Http404
+    rules = rulebooks.load(name)
+    return render(request, "calculators/rulebook.html", {"rules": rules, "values": dict(rules.values).values()})
+
+
+urlpatterns = [
+    path("calculators/", index, name="calculators"),
+    path("calculators/<slug:name>/", calculate, name="calculator"),
+    path("rulebooks/<slug:name>/", rulebook, name="rulebook"),
+]

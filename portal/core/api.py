@@ -1,0 +1,46 @@
+"""What every API view shares."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from django.db.models import QuerySet
+from rest_framework import status, views, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calc.registry import BadInput
+from portal.core.errors import Conflict, InvalidForm, Refused
+from portal.core.forms import DayField
+from portal.core.visibility import Guarded
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, InvalidForm):
+        fields = {name: list(messages) for name, messages in error.form.errors.items()}
+        return Response({"detail": str(error), "fields": fields}, status.HTTP_400_BAD_REQUEST)
+    if isinstance(error, Refused | BadInput):
+        code = status.HTTP_409_CONFLICT if isinstance(error, Conflict) else status.HTTP_400_BAD_REQUEST
+        return Response({"detail": str(error)}, code)
+    return views.exception_handler(error, context)
+
+
+def fields_of(request: Request) -> Mapping[str, Any]:
+    if not isinstance(request.data, Mapping):
+        raise Refused("Send a JSON object of named fields.")
+    return request.data
+
+
+class VisibleViewSet(viewsets.ReadOnlyModelViewSet[Any]):
+    """Lists and fetches only what the caller may see."""
+
+    model: ClassVar[type[Guarded]]
+    related: ClassVar[tuple[str, ...]] = ()
+    prefetched: ClassVar[tuple[str, ...]] = ()
+    day_field: ClassVar[str] = ""
+    """If set, `?day=YYYY-MM-DD` filters on it."""
+
+    def get_queryset(self) -> QuerySet[Any]:
+        rows = self.model.visible_to(getattr(self.request, "user", None)).prefetch_related(*self.prefetched)
+        if self.day_field and self.request and (day := self.request.query_params.get("day")):
+            rows = rows.filter(**{self.day_field: DayField.parse(day)})
+        return rows.select_related(*self.related) if self.related else rows

@@ -1,0 +1,80 @@
+"""How numbers and dates are spelled everywhere: every number with its unit, every time with its zone."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import groupby
+
+from django import template
+
+from calc import units
+from calc.clocks.hours import EASTERN
+
+register = template.Library()
+MISSING = "\N{EM DASH}"
+
+
+@register.filter
+def day(value: date | str | None) -> str:
+    if not value:
+        return MISSING
+    if isinstance(value, str):
+        value = date.fromisoformat(value)
+    return f"{value.day} {value:%b %Y}"
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    if not value:
+        return MISSING
+    local = value.astimezone(EASTERN)
+    return f"{day(local)}, {local:%H:%M:%S %Z}"
+
+
+@register.filter
+def due_time(value: datetime) -> str:
+    local = value.astimezone(EASTERN)
+    hour = "end of day" if local.second else f"{local:%H:%M}"
+    return f"{local:%a} {day(local)}, {hour} {local:%Z}"
+
+
+@register.filter
+def quantity(value: Decimal | int | str | None, unit: str = "") -> str:
+    return MISSING if value is None or value == "" else units.show(Decimal(value), unit)
+
+
+@register.filter
+def money(value: Decimal | int | str | None) -> str:
+    return quantity(value, "$")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def day_range(first: date, last: date) -> str:
+    if first == last:
+        return day(first)
+    if first.year != last.year:
+        return f"{day(first)} to {day(last)}"
+    return f"{first.day}{'' if first.month == last.month else f' {first:%b}'} to {day(last)}"
+
+
+@register.filter
+def hour_ranges(names: Iterable[str]) -> str:
+    """Hours ending, as in "1 to 7, 9"."""
+    runs: list[list[str]] = []
+    for name in names:
+        if runs and int(name.rstrip("X")) - int(runs[-1][-1].rstrip("X")) <= 1:
+            runs[-1].append(name)
+        else:
+            runs.append([name])
+    return ", ".join(run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
+
+
+@register.filter
+def day_ranges(days: Iterable[date]) -> str:
+    """Unbroken runs of days, as in "3 to 7 Feb 2025; 9 Feb 2025"."""
+    runs = groupby(enumerate(sorted(set(days))), lambda each: each[1].toordinal() - each[0])
+    spans = ([each for _, each in run] for _, run in runs)
+    return "; ".join(day_range(span[0], span[-1]) for span in spans) or "none"

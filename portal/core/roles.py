@@ -1,0 +1,49 @@
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, Self
+
+from django.core.exceptions import PermissionDenied
+from django.db import models
+
+
+class Role(models.TextChoices):
+    PARTICIPANT = "participant", "Participant"
+    ANALYST = "analyst", "Analyst"
+    SUPERVISOR = "supervisor", "Supervisor"
+    EXTERNAL = "external", "External monitor"
+    ADMINISTRATOR = "administrator", "Administrator"
+    NEUTRAL = "neutral", "ADR Neutral"
+    COMMISSION = "commission", "Commission"
+    STATE = "state", "State regulator"
+    BOARD = "board", "ISO board"
+
+
+STAFF = frozenset({Role.ANALYST, Role.SUPERVISOR})
+MONITORS = STAFF | {Role.EXTERNAL}
+SUPERVISORS = frozenset({Role.SUPERVISOR})
+PARTICIPANTS = frozenset({Role.PARTICIPANT})
+
+
+@dataclass(frozen=True)
+class Viewer:
+    """All that a visibility rule may know of a person. The public has no role."""
+
+    role: Role | None = None
+    user_id: int | None = None
+    organisation_id: Any = None
+
+    @classmethod
+    def of(cls, user: Any) -> Self:
+        if not getattr(user, "may_sign_in", False):
+            return cls()
+        return cls(Role(user.role), user.pk, user.organisation_id)
+
+
+def has_role(user: Any, roles: Collection[Role]) -> bool:
+    return Viewer.of(user).role in roles
+
+
+def require_role(user: Any, roles: Collection[Role], action: str) -> None:
+    if not has_role(user, roles):
+        names = " or ".join(role.label for role in Role if role in roles)
+        raise PermissionDenied(f"To {action} you need the role {names}.")

@@ -1,0 +1,58 @@
+"""Files kept by their checksum, with no public address."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.http import FileResponse
+
+from portal.audit import log
+from portal.core.errors import Refused
+from portal.files.models import StoredFile
+
+
+def keep(content: bytes) -> StoredFile:
+    sha256 = hashlib.sha256(content).hexdigest()
+    if known := StoredFile.objects.filter(pk=sha256).first():
+        return known
+    # If a crash left part of a file under this name, the storage picks another.
+    path = default_storage.save(f"{sha256[:2]}/{sha256}", ContentFile(content))
+    return StoredFile.objects.get_or_create(pk=sha256, defaults={"size": len(content), "path": path})[0]
+
+
+def read(file: StoredFile) -> bytes:
+    with default_storage.open(file.path) as stream:
+        content: bytes = stream.read()
+    return content
+
+
+def clean_name(name: str | None) -> str:
+    """A file's own name, without folders or characters that hide or reorder text."""
+    base = re.split(r"[\\/]", name or "")[-1]
+    return "".join(filter(str.isprintable, base)).strip()[-200:] or "unnamed"
+
+
+def check_size(name: str, size: int | None, limit: int) -> None:
+    if not size:
+        raise Refused(f"{name} is empty. Check that it was saved, and send it again.")
+    if size > limit:
+        raise Refused(f"{name} is larger than the limit of {limit / 2**20:,.0f} MB. Split it into smaller files.")
+
+
+def download(user: Any, file: StoredFile, name: str, *, topic: str, subject: object) -> FileResponse:
+    """Log a download and send it. The caller has found the file through a record that `user` may see."""
+    kind = "application/pdf" if name.lower().endswith(".pdf") else "application/octet-stream"
+    log.record(user, f"{topic}.downloaded", subject, file=name, sha256=file.sha256)
+    return FileResponse(default_storage.open(file.path), as_attachment=True, filename=name, content_type=kind)
+
+
+def problems() -> Iterator[str]:
+    for file in StoredFile.objects.iterator():
+        try:
+            if hashlib.sha256(read(file)).hexdigest() != file.sha256:
+                yield f"Stored file {file.path} was altered."
+        except OSError:
+            yield f"Stored file {file.path} is missing or unreadable."

@@ -1,0 +1,163 @@
+"""Queueing and running jobs. The job table is the truth; the broker only wakes workers."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, Literal
+
+from django.db import DatabaseError, InterfaceError, OperationalError, close_old_connections, connection, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from portal.accounts.models import User
+from portal.audit import log
+from portal.core.errors import Conflict, Refused
+from portal.core.forms import plain
+from portal.core.roles import STAFF, require_role
+from portal.jobs.models import Job, JobState
+
+logger = logging.getLogger(__name__)
+
+MAX_ATTEMPTS = 3
+HEARTBEAT = timedelta(seconds=10)
+STALE_AFTER = timedelta(seconds=60)
+
+Queue = Literal["calculation", "pdf"]
+Progress = Callable[[int, int, str], None]
+Handler = Callable[[Job, Progress], dict[str, Any]]
+"""Does the work and returns its result. It must be safe to run twice for one job."""
+
+
+@dataclass(frozen=True)
+class JobKind:
+    handler: Handler
+    queue: Queue
+
+
+KINDS: dict[str, JobKind] = {}
+_foreground: ContextVar[list[Job] | None] = ContextVar("foreground", default=None)
+
+
+def handles(kind: str, queue: Queue = "calculation") -> Callable[[Handler], Handler]:
+    def register(handler: Handler) -> Handler:
+        KINDS[kind] = JobKind(handler, queue)
+        return handler
+
+    return register
+
+
+def enqueue(user: User | None, kind: str, title: str, /, **params: Any) -> Job:
+    """Add a job. Workers hear of it only once the caller's transaction has committed."""
+    job = Job.objects.create(kind=kind, title=title[:200], params=plain(params), created_by=user)
+    held = _foreground.get()
+    transaction.on_commit(lambda: wake(job) if held is None else held.append(job))
+    return job
+
+
+def wake(job: Job) -> None:
+    from portal.jobs.worker import send
+
+    try:
+        send(job.pk, KINDS[job.kind].queue)
+    except Exception:
+        logger.warning("The broker did not take job %s; the sweep will send it again.", job.pk, exc_info=True)
+
+
+@contextmanager
+def foreground(report: Progress | None = None) -> Iterator[None]:
+    """Run the jobs that this block queues here, as it ends, in place of sending them to a worker."""
+    held: list[Job] = []
+    token = _foreground.set(held)
+    try:
+        yield
+        while held:
+            job = held.pop(0)
+            # An unattended failure can wait for a retry; someone who is watching wants to know now.
+            run(job.pk, report, may_retry=False)
+            job.refresh_from_db()
+            if job.state != JobState.DONE:
+                raise Refused(job.error) if job.refused else RuntimeError(f"{job}: {job.error}")
+    finally:
+        _foreground.reset(token)
+
+
+@contextmanager
+def _beating(mine: QuerySet[Job]) -> Iterator[None]:
+    stop = threading.Event()
+
+    def beat() -> None:
+        while not stop.wait(HEARTBEAT.total_seconds()):
+            with suppress(DatabaseError, InterfaceError):
+                mine.update(heartbeat=timezone.now())
+            connection.close()
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()
+
+
+def run(job_id: Any, report: Progress | None = None, *, may_retry: bool = True) -> None:
+    """Claim the job and run it. A second delivery finds it claimed, and does nothing."""
+    job = Job.objects.filter(pk=job_id).first()
+    if job is None:
+        return
+    unclaimed = Job.objects.filter(pk=job_id, state=JobState.QUEUED, attempts=job.attempts)
+    job.attempts += 1
+    if not unclaimed.update(state=JobState.RUNNING, attempts=job.attempts, heartbeat=timezone.now()):
+        return
+    # Once the sweep has given the job to another worker, this one's updates match no row.
+    mine = Job.objects.filter(pk=job_id, state=JobState.RUNNING, attempts=job.attempts)
+
+    def progress(done: int, steps: int, message: str) -> None:
+        mine.update(steps_done=done, steps=steps, message=message[:300], heartbeat=timezone.now())
+        if report:
+            report(done, steps, message)
+
+    outcome: dict[str, Any]
+    try:
+        with _beating(mine):
+            outcome = {"state": JobState.DONE, "result": KINDS[job.kind].handler(job, progress), "error": ""}
+    except Refused as error:
+        outcome = {"state": JobState.FAILED, "error": plain(str(error)), "refused": True}
+    except KeyboardInterrupt:
+        mine.update(state=JobState.FAILED, error="It was interrupted.", finished_at=timezone.now())
+        raise
+    except Exception as error:
+        logger.exception("Job %s failed.", job_id)
+        passing = isinstance(error, OperationalError | InterfaceError | OSError)
+        if passing and not connection.in_atomic_block:
+            close_old_connections()
+        retry = may_retry and passing and job.attempts < MAX_ATTEMPTS
+        outcome = {
+            "state": JobState.QUEUED if retry else JobState.FAILED,
+            "error": plain(f"{type(error).__name__}: {error}"),
+        }
+    mine.update(**outcome, finished_at=None if outcome["state"] == JobState.QUEUED else timezone.now())
+
+
+def sweep() -> None:
+    """Requeue the jobs whose worker went silent, and remind the broker of those still waiting."""
+    now = timezone.now()
+    silent = Job.objects.filter(state=JobState.RUNNING, heartbeat__lt=now - STALE_AFTER)
+    error = f"Its worker stopped before it finished, {MAX_ATTEMPTS} times. Check the worker's memory and log."
+    silent.filter(attempts__gte=MAX_ATTEMPTS).update(state=JobState.FAILED, error=error, finished_at=now)
+    silent.update(state=JobState.QUEUED)
+    for job in Job.objects.filter(state=JobState.QUEUED, heartbeat__lt=now - STALE_AFTER).order_by("created_at"):
+        Job.objects.filter(pk=job.pk).update(heartbeat=now)
+        wake(job)
+
+
+@transaction.atomic
+def retry(user: User, job: Job) -> None:
+    require_role(user, STAFF, "retry a job")
+    failed = Job.objects.filter(pk=job.pk, state=JobState.FAILED)
+    if not failed.update(state=JobState.QUEUED, refused=False, finished_at=None, heartbeat=timezone.now()):
+        raise Conflict("Only a failed job can be retried.")
+    log.record(user, "job.retried", job, id=job.pk)
+    transaction.on_commit(lambda: wake(job))
