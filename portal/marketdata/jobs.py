@@ -1,0 +1,13 @@
+from typing import Any
+
+from portal.files.models import StoredFile
+from portal.jobs.models import Job
+from portal.jobs.runner import Progress, handles
+
+
+@handles("import")
+def run_import(job: Job, progress: Progress) -> dict[str, Any]:
+    from portal.marketdata.importing import import_files  # Polars must stay out of the parent that forks workers
+
+    sent = [(name, StoredFile.objects.get(pk=sha256)) for name, sha256 in job.params["files"]]
+    return import_files(job.created_by, sent, progress)

@@ -1,0 +1,65 @@
+from django.conf import settings
+from django.db import models
+
+from portal.core.roles import MONITORS, Viewer
+from portal.core.visibility import Guarded, Record
+from portal.files.models import StoredFile
+from portal.marketdata.datasets import DATASETS
+
+
+class Upload(Record):
+    """An imported file, kept as it was sent."""
+
+    name = models.CharField(max_length=200)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    dataset = models.CharField(max_length=40)
+    rows = models.PositiveIntegerField()
+    first_day = models.DateField(null=True)
+    last_day = models.DateField(null=True)
+    imported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    imported_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-imported_at", "name"]
+        constraints = [models.UniqueConstraint(fields=["file", "dataset"], name="one_upload_per_file")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def visibility(cls, viewer: Viewer) -> models.Q | bool:
+        return viewer.role in MONITORS
+
+    @property
+    def title(self) -> str:
+        return DATASETS[self.dataset].title
+
+
+class Partition(Guarded):
+    """One version of a dataset's day (for fuel prices, its month): a Parquet file that never changes."""
+
+    dataset = models.CharField(max_length=40)
+    period = models.DateField()
+    version = models.PositiveIntegerField()
+    current = models.BooleanField(default=True)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    upload = models.ForeignKey(Upload, models.PROTECT, related_name="partitions")
+    rows = models.PositiveIntegerField()
+    # By ISO date: the hours that are complete, or for fuel the number of quotes.
+    filled = models.JSONField()
+
+    class Meta:
+        ordering = ["dataset", "period", "version"]
+        constraints = [
+            models.UniqueConstraint(fields=["dataset", "period", "version"], name="one_partition_per_version"),
+            models.UniqueConstraint(
+                fields=["dataset", "period"], condition=models.Q(current=True), name="one_current_partition"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.dataset} {self.period} v{self.version}"
+
+    @classmethod
+    def visibility(cls, viewer: Viewer) -> models.Q | bool:
+        return viewer.role in MONITORS

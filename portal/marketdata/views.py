@@ -1,0 +1,86 @@
+from uuid import UUID
+
+from dateutil.relativedelta import relativedelta
+from django import forms
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import path
+
+from calc.clocks.hours import days_between
+from portal.accounts.access import SignedIn, only
+from portal.core import clock
+from portal.core.errors import Refused
+from portal.core.forms import DayField, FilesField
+from portal.core.pages import form_page, page_of, posted
+from portal.core.roles import MONITORS, STAFF
+from portal.files import store as files
+from portal.marketdata import services
+from portal.marketdata.datasets import DATASETS
+from portal.marketdata.layouts import TEMPLATES
+from portal.marketdata.models import Upload
+
+MONTH = relativedelta(months=1)
+
+
+class UploadForm(forms.Form):
+    files = FilesField(label="Files", help_text="Choose one or many. Each file's layout is recognised from its header.")  # type: ignore[assignment]
+
+
+@only(MONITORS)
+def index(request: SignedIn) -> HttpResponse:
+    extent = services.extent(request.user)
+    latest = max((day for name, days in extent.items() if DATASETS[name].hourly for day in days), default=clock.today())
+    try:
+        month = DayField.parse(f"{request.GET.get('month') or f'{latest:%Y-%m}'}-01")
+    except Refused:
+        raise Http404 from None
+    summary = [
+        (DATASETS[name], days, set(days_between(min(days), max(days))) - set(days) if days else set())
+        for name, days in extent.items()
+    ]
+    context = {
+        "summary": summary,
+        "month": month,
+        "earlier": month - MONTH,
+        "later": month + MONTH,
+        "days": services.coverage(request.user, month, month + relativedelta(day=31)),
+    }
+    return render(request, "marketdata/coverage.html", context)
+
+
+@only(STAFF)
+def upload(request: SignedIn) -> HttpResponse:
+    form = UploadForm(posted(request), request.FILES or None)
+
+    def start() -> HttpResponse:
+        return redirect(services.start_import(request.user, form.cleaned_data["files"]))
+
+    return form_page(request, form, start, "marketdata/upload.html", datasets=DATASETS.values())
+
+
+@only(MONITORS)
+def uploads(request: SignedIn) -> HttpResponse:
+    rows = Upload.visible_to(request.user).select_related("imported_by")
+    return render(request, "marketdata/uploads.html", {"page": page_of(request, rows)})
+
+
+def original(request: SignedIn, pk: UUID) -> HttpResponseBase:
+    found = Upload.visible_or_404(request.user, pk=pk)
+    return files.download(request.user, found.file, found.name, topic="market-data", subject=found)
+
+
+@only(MONITORS)
+def template(request: SignedIn, name: str) -> HttpResponse:
+    if name not in TEMPLATES:
+        raise Http404
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+    return HttpResponse(TEMPLATES[name], "text/csv; charset=utf-8", headers=headers)
+
+
+urlpatterns = [
+    path("market-data/", index, name="market-data"),
+    path("market-data/upload/", upload, name="market-data-upload"),
+    path("market-data/files/", uploads, name="uploads"),
+    path("market-data/files/<uuid:pk>/", original, name="upload-file"),
+    path("market-data/templates/<slug:name>.csv", template, name="market-data-template"),
+]

@@ -1,0 +1,111 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from portal.accounts.access import caller
+from portal.core.api import VisibleViewSet, fields_of
+from portal.core.errors import cleaned
+from portal.core.roles import STAFF, SUPERVISORS, require_role
+from portal.jobs.api import JobSerializer, accepted
+from portal.mitigation import services
+from portal.mitigation.forms import ConfirmForm, RunForm
+from portal.mitigation.models import AppliedMitigation, Finding, ReferenceLevel, ScreenedDay
+
+RESOURCE_DAY = ("id", "day", "resource", "organisation")
+
+
+class ScreenedDaySerializer(serializers.ModelSerializer[ScreenedDay]):
+    class Meta:
+        model = ScreenedDay
+        fields = [
+            *("id", "day", "version", "current", "screened_at", "rulebook", "software", "tested_hours"),
+            *("pivotal_hours", "conduct_failures", "mitigated_offer_hours", "untested_offers", "hours"),
+        ]
+
+
+class FindingSerializer(serializers.ModelSerializer[Finding]):
+    class Meta:
+        model = Finding
+        fields = [*RESOURCE_DAY, "screened", "conduct_failures", "mitigated_hours", "hours"]
+
+
+class ReferenceLevelSerializer(serializers.ModelSerializer[ReferenceLevel]):
+    blocks = serializers.SerializerMethodField()
+
+    class Meta:
+        model = ReferenceLevel
+        fields = [*RESOURCE_DAY, "fuel_index", "fuel_price", "node", "blocks"]
+
+    def get_blocks(self, level: ReferenceLevel) -> list[dict[str, Any]]:
+        return level.blocks_for(self.context["request"].user)
+
+
+class AppliedSerializer(serializers.ModelSerializer[AppliedMitigation]):
+    class Meta:
+        model = AppliedMitigation
+        fields = [*RESOURCE_DAY, "confirmed_at", "hours_ending", "hours"]
+
+
+class RunSerializer(serializers.Serializer[Any]):
+    first_day = serializers.DateField()
+    last_day = serializers.DateField()
+    rules = serializers.CharField(required=False)
+
+
+class ConfirmSerializer(serializers.Serializer[Any]):
+    hours_ending = serializers.ListField(child=serializers.CharField())
+    basis = serializers.CharField()
+
+
+class LatestViewSet(VisibleViewSet):
+    """Lists each day's latest version. An earlier one is still found by its id."""
+
+    day_field = "day"
+    latest = "screened__current"
+
+    def get_queryset(self) -> QuerySet[Any]:
+        rows = super().get_queryset()
+        return rows.filter(**{self.latest: True}) if self.action == "list" else rows
+
+
+class ScreenedDayViewSet(LatestViewSet):
+    model = ScreenedDay
+    serializer_class = ScreenedDaySerializer
+    latest = "current"
+
+    @extend_schema(request=RunSerializer, responses={202: JobSerializer})
+    def create(self, request: Request) -> Response:
+        """Screen a range of Operating Days."""
+        require_role(request.user, STAFF, "screen offers")
+        return accepted(services.start_run(caller(request), **cleaned(RunForm(fields_of(request)))))
+
+
+class FindingViewSet(LatestViewSet):
+    model = Finding
+    serializer_class = FindingSerializer
+
+    @extend_schema(request=ConfirmSerializer, responses={201: AppliedSerializer})
+    @action(["POST"], detail=True)
+    def confirm(self, request: Request, pk: str) -> Response:
+        """Confirm that the ISO applied this mitigation."""
+        finding = self.get_object()
+        require_role(request.user, SUPERVISORS, "confirm mitigation as applied")
+        applied = services.confirm(caller(request), finding, **cleaned(ConfirmForm(finding, fields_of(request))))
+        return Response(AppliedSerializer(applied).data, status.HTTP_201_CREATED)
+
+
+class ReferenceLevelViewSet(LatestViewSet):
+    model = ReferenceLevel
+    serializer_class = ReferenceLevelSerializer
+
+
+class AppliedViewSet(VisibleViewSet):
+    model = AppliedMitigation
+    serializer_class = AppliedSerializer
+    related = ("finding",)
+    day_field = "day"
