@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class CasesConfig(AppConfig):
+    name = "portal.cases"
+
+    def ready(self) -> None:
+        from portal.cases import deadlines  # noqa: F401
