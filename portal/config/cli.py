@@ -1,0 +1,108 @@
+"""The `imm` command: its arguments, and how it ends. Django is loaded only by the commands that need it."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from calc.registry import BadInput, parse_json
+from portal import VERSION
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port; give a number from 1 to 65535")
+    return int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    imm = argparse.ArgumentParser(
+        "imm", description="The Internal Market Monitor's portal. IMM_DATA_DIR names its data folder."
+    )
+    imm.add_argument("--version", action="version", version=VERSION)
+    commands = imm.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, about: str, *, as_json: bool = False) -> argparse.ArgumentParser:
+        each = commands.add_parser(name, help=about, description=about)
+        if as_json:
+            each.add_argument("--json", action="store_true", help="print one JSON object")
+        return each
+
+    demo = command("demo", "Load a made-up market, then serve it on loopback.")
+    serve = command("serve", "Run the web server, a worker and the scheduler.")
+    web = command("web", "Run the web server alone.")
+    for each in (demo, serve, web):
+        each.add_argument("--port", type=_port, default=8000)
+    for each in (serve, web):
+        each.add_argument("--host", default="127.0.0.1", help="the address to listen on; set IMM_URL too")
+    command("worker", "Run a worker alone.").add_argument("--queues", default="calculation,pdf")
+    command("scheduler", "Run the scheduler alone.")
+
+    adduser = command("adduser", "Add a person, and print a link that sets their password.")
+    adduser.add_argument("username")
+    adduser.add_argument("--role", required=True, help="such as administrator, analyst, supervisor or participant")
+    adduser.add_argument("--organisation", help="its name or participant ID; for staff, the monitor")
+    adduser.add_argument("--name", help="the person's full name")
+    command("password", "Print a link that sets a person's password.").add_argument("username")
+    command("token", "Print a new API token.").add_argument("username")
+
+    command("import", "Import market files, all or none.", as_json=True).add_argument(
+        "files", nargs="+", type=Path, metavar="FILE"
+    )
+    mitigate = command("mitigate", "Screen real-time offers.", as_json=True)
+    mitigate.add_argument("--from", dest="first", required=True, metavar="DAY", help="YYYY-MM-DD")
+    mitigate.add_argument("--to", dest="last", required=True, metavar="DAY")
+    mitigate.add_argument("--rules", default="", metavar="NAME", help="the rulebook")
+    report = command("report", "Render a draft of a quarterly report.")
+    report.add_argument("--quarter", required=True, help="such as 2025Q2 or 2025-summer")
+    report.add_argument("--edition", required=True, choices=["commission", "board", "stakeholder", "public"])
+    report.add_argument("--out", required=True, type=Path, metavar="FILE")
+    command("verify", "Check the audit chain and the stored files.")
+    calc = command("calc", "List the calculators, or run one on a JSON object or a list of them.")
+    calc.add_argument("rule", nargs="?")
+    calc.add_argument("file", nargs="?", default="-", help="the input; - or nothing reads standard input")
+    return imm
+
+
+def _calc(args: argparse.Namespace) -> int:
+    from calc.calculators import CALCULATORS
+
+    if args.rule is None:
+        for each in CALCULATORS.values():
+            print(f"{each.name:<22}{each.about} ({each.section})")
+        return 0
+    if args.rule not in CALCULATORS:
+        raise BadInput(((), f"there is no calculator named {args.rule!r}; choose from {', '.join(CALCULATORS)}"))
+    try:
+        raw = sys.stdin.buffer.read() if args.file == "-" else Path(args.file).read_bytes()
+    except OSError as error:
+        raise BadInput(((), f"{args.file} cannot be read: {error.strerror}")) from None
+    print(json.dumps(CALCULATORS[args.rule].answer(parse_json(raw)), indent=2))
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = parser().parse_args(argv)
+    try:
+        if args.command == "calc":
+            return _calc(args)
+        from portal.config import startup
+
+        return startup.run(args)
+    except BadInput as error:
+        print(f"imm: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # else Python complains again as it exits
+        return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,164 @@
+"""What each `imm` command does. Each is a thin door onto the services that the pages use."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from django.conf import settings
+from django.core.files import File
+from django.db import transaction
+
+from portal.accounts import services as accounts
+from portal.accounts.forms import OrganisationForm, PersonForm
+from portal.accounts.models import EMPLOYERS, Organisation, OrganisationKind, User
+from portal.audit import log
+from portal.config import environment, processes
+from portal.core.errors import Refused
+from portal.core.forms import DayField
+from portal.core.pdf import load_renderer
+from portal.core.roles import Role
+from portal.files import store
+from portal.files.models import StoredFile
+from portal.jobs import runner
+from portal.jobs.models import Job
+from portal.marketdata.services import start_import
+from portal.mitigation.services import start_run
+from portal.reports.editions import EditionKind
+from portal.reports.services import start_preview
+
+
+def _progress(done: int, steps: int, message: str) -> None:
+    print(f"[{done}/{steps}] {message}", file=sys.stderr)
+
+
+def _wait(start: Callable[[], Job]) -> dict[str, Any]:
+    with runner.foreground(_progress):
+        job = start()
+    job.refresh_from_db()
+    return dict(job.result)
+
+
+def import_files(args: Namespace) -> None:
+    with ExitStack() as stack:
+        try:
+            files = [File(stack.enter_context(path.open("rb")), path.name) for path in args.files]
+        except OSError as error:
+            raise Refused(f"{error.filename} cannot be read: {error.strerror}. Nothing was imported.") from None
+        result = _wait(lambda: start_import(None, files))
+    if args.json:
+        print(json.dumps(result, indent=2))
+        return
+    for each in result["files"]:
+        print(f"{each['file']}: {each['kind']}, {each['rows']:,} rows, {each['status']}.", *each["notes"])
+    print(f"New participants: {result['new_participants']}. New resources: {result['new_resources']}.")
+    for note in result["notes"]:
+        print(note)
+
+
+def mitigate(args: Namespace) -> None:
+    result = _wait(lambda: start_run(None, DayField.parse(args.first), DayField.parse(args.last), args.rules))
+    if args.json:
+        print(json.dumps(result, indent=2))
+        return
+    columns = {
+        "pivotal_hours": "Pivotal hours",
+        "conduct_failures": "Conduct failures",
+        "mitigated_offer_hours": "Mitigated offer-hours",
+    }
+    print(f"{'Day':<10}", *columns.values(), sep="  ")
+    for day in result["days"]:
+        cells = (f"{'-' if day[key] is None else day[key]:>{len(title)}}" for key, title in columns.items())
+        print("  ".join([day["day"], *cells, day["note"]]).rstrip())
+    print(f"Estimates under rulebook {result['rulebook']}; each finding's page shows its working.")
+
+
+def report(args: Namespace) -> None:
+    result = _wait(lambda: start_preview(args.quarter, EditionKind(args.edition)))
+    try:
+        args.out.write_bytes(store.read(StoredFile.objects.get(pk=result["sha256"])))
+    except OSError as error:
+        raise Refused(f"{args.out} cannot be written: {error.strerror}. Choose another --out.") from None
+    log.record(None, "report.exported", args.quarter, edition=args.edition, sha256=result["sha256"])
+    print(f"Wrote {args.out}")
+
+
+def verify(args: Namespace) -> int:
+    problems = [*log.problems(), *store.problems()]
+    head = log.current_head()
+    checked = f"{head.sequence:,} audit entries and {StoredFile.objects.count():,} files"
+    print("\n".join(problems) or f"{checked} are sound. The chain ends in {head.digest}.")
+    return 1 if problems else 0
+
+
+def _person(username: str) -> User:
+    person = User.objects.filter(username__iexact=username).first()
+    if person is None:
+        raise Refused(f"Nobody has the username {username!r}. Add them with `imm adduser`.")
+    return person
+
+
+def token(args: Namespace) -> None:
+    print(accounts.issue_token(None, _person(args.username)))
+
+
+def password(args: Namespace) -> None:
+    origin = (environment.public_address() or ["http://127.0.0.1:8000"])[0]
+    print(origin + accounts.password_link(None, _person(args.username)))
+
+
+def _employer(name: str | None, role: Role) -> Organisation:
+    """Found by name or participant ID, else created."""
+    kind = EMPLOYERS[role][0]
+    if name is None and kind != OrganisationKind.MONITOR:
+        raise Refused(f"Give --organisation for the role {role}.")
+    known = Organisation.objects.all()
+    matches = known.filter(name__iexact=name) | known.filter(market_id=name) if name else known.filter(kind=kind)
+    return matches.first() or accounts.save(
+        None, OrganisationForm({"name": name or kind.label, "kind": kind}), "organisation"
+    )
+
+
+@transaction.atomic
+def adduser(args: Namespace) -> None:
+    if args.role not in Role.values:
+        raise Refused(f"There is no role {args.role!r}. Choose from: {', '.join(Role.values)}.")
+    values = {"username": args.username, "name": args.name or args.username, "role": args.role, "is_active": True}
+    form = PersonForm({**values, "organisation": _employer(args.organisation, Role(args.role)).pk}, manager=None)
+    accounts.save(None, form, "person")
+    password(args)
+
+
+def serve(args: Namespace) -> int:
+    processes.check_free(args.host, args.port)
+    advice = "" if User.objects.exists() else "Nobody can sign in yet. Run: imm adduser NAME --role administrator"
+    return processes.serve(args.host, args.port, advice)
+
+
+def demo(args: Namespace) -> int:
+    from portal.demo import cast, story
+
+    processes.check_free("127.0.0.1", args.port)
+    load_renderer()
+    story.load_once(lambda message: print(message, file=sys.stderr))
+    people = ", ".join(person.username for person in cast.PEOPLE)
+    advice = f"Sign in with the password {cast.PASSWORD} as: {people}.\nThe demo's data is in {settings.DATA_DIR}."
+    return processes.serve("127.0.0.1", args.port, advice)
+
+
+COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
+    "adduser": adduser,
+    "demo": demo,
+    "import": import_files,
+    "mitigate": mitigate,
+    "password": password,
+    "report": report,
+    "scheduler": lambda args: processes.become(processes.scheduler()),
+    "serve": serve,
+    "token": token,
+    "verify": verify,
+    "web": lambda args: processes.become(processes.web(args.host, args.port)),
+    "worker": lambda args: processes.become(processes.worker(args.queues)),
+}

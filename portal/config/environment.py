@@ -1,0 +1,78 @@
+"""What the environment says about this installation. docs/operations.md lists the variables."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+
+def data_dir() -> Path:
+    folder = Path(os.environ.get("IMM_DATA_DIR") or "imm-data").expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        message = f"The data folder {folder} cannot be used ({error.strerror}). Set IMM_DATA_DIR to a writable folder."
+        raise ImproperlyConfigured(message) from None
+    return folder
+
+
+def market() -> str:
+    name = os.environ.get("IMM_MARKET") or "isone"
+    if name != "isone":
+        raise ImproperlyConfigured(f"IMM_MARKET is {name!r}, but this version has rules only for 'isone'.")
+    return name
+
+
+def secret_key(folder: Path) -> str:
+    if key := os.environ.get("IMM_SECRET_KEY"):
+        return key
+    path = folder / "secret-key"
+    if not path.exists():
+        # Linking is atomic, so processes that start together agree on one whole key.
+        with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.link(draft.name, path)
+    return path.read_text()
+
+
+def database(folder: Path) -> dict[str, Any]:
+    if url := os.environ.get("DATABASE_URL"):
+        if not url.startswith(("postgres://", "postgresql://")):
+            raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite.")
+        try:
+            return dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        except ValueError as error:
+            raise ImproperlyConfigured(f"DATABASE_URL cannot be read. {error}") from None
+    return {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": folder / "portal.sqlite3",
+        "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"},
+    }
+
+
+def broker(folder: Path) -> tuple[str, str | None, dict[str, Any]]:
+    """Celery's broker address, transport and transport options."""
+    if url := os.environ.get("REDIS_URL"):
+        return url, None, {"socket_connect_timeout": 2, "max_retries": 0}
+    queue = folder / "broker"
+    queue.mkdir(exist_ok=True)
+    folders = dict.fromkeys(("data_folder_in", "data_folder_out", "control_folder"), str(queue))
+    return "filesystem://localhost", "portal.jobs.transport:Transport", {**folders, "polling_interval": 0.2}
+
+
+def public_address() -> tuple[str, str] | None:
+    """The origin and host name at which people reach the portal, if that is not loopback."""
+    url = os.environ.get("IMM_URL")
+    if not url:
+        return None
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ImproperlyConfigured(f"IMM_URL is {url!r}. Give a whole address, such as https://monitor.example.org.")
+    return f"{parts.scheme}://{parts.netloc}", unquote(parts.hostname)

@@ -1,0 +1,104 @@
+"""The web server, the worker and the scheduler, alone or together."""
+
+import http.client
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import closing, suppress
+
+from django.conf import settings
+from django.db import connections
+
+from portal.core.errors import Refused
+
+GRACE_SECONDS = 8
+CELERY = ["celery", "--quiet", "--app", "portal.jobs.worker"]
+
+
+def _address(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def web(host: str, port: int) -> list[str]:
+    sizes = ["--workers", "2", "--threads", "4", "--graceful-timeout", "5", "--keep-alive", "1"]
+    quiet = ["--log-level", "warning", "--no-control-socket"]
+    return ["gunicorn", "portal.config.wsgi", "--bind", _address(host, port), *sizes, *quiet]
+
+
+def worker(queues: str = "calculation,pdf") -> list[str]:
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    return [*CELERY, "worker", "--queues", queues, "--concurrency", "2", *alone]
+
+
+def scheduler() -> list[str]:
+    # The one schedule needs no memory between starts, and so no file that a crash could spoil.
+    return [*CELERY, "beat", "--scheduler", "celery.beat:Scheduler"]
+
+
+def _environment() -> dict[str, str]:
+    # Django's checks would load every view into the parent that forks the workers.
+    return {**os.environ, "IMM_DATA_DIR": str(settings.DATA_DIR), "CELERY_SKIP_CHECKS": "1"}
+
+
+def become(command: list[str]) -> None:
+    os.execve(sys.executable, [sys.executable, "-P", "-m", *command], _environment())  # noqa: S606
+
+
+def check_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise Refused(
+            f"Cannot listen on {_address(host, port)} ({error.strerror}). Choose another with --port."
+        ) from None
+
+
+def _answers(host: str, port: int) -> bool:
+    local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)  # noqa: S104
+    with suppress(OSError, http.client.HTTPException), closing(http.client.HTTPConnection(local, port, 2)) as client:
+        client.request("GET", "/healthz", headers={"Host": "localhost"})
+        return client.getresponse().status == http.client.OK
+    return False
+
+
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + GRACE_SECONDS
+    for child in children:
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(max(0, deadline - time.monotonic()))
+        # A job that is cut short here stays in the job table, and the sweep runs it again.
+        with suppress(ProcessLookupError):
+            os.killpg(child.pid, signal.SIGKILL)
+        child.wait()
+
+
+def serve(host: str, port: int, advice: str) -> int:
+    """Run all three until a signal comes or one of them ends."""
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopping.set())
+    connections.close_all()
+    commands = {"web server": web(host, port), "worker": worker(), "scheduler": scheduler()}
+    children: dict[str, subprocess.Popen[bytes]] = {}
+    try:
+        for name, command in commands.items():
+            argv = [sys.executable, "-P", "-m", "portal.config.tethered", *command]
+            children[name] = subprocess.Popen(argv, stdin=subprocess.PIPE, env=_environment(), start_new_session=True)
+        ready = False
+        while not stopping.wait(0.2):
+            if ended := [name for name, child in children.items() if child.poll() is not None]:
+                print(f"imm: the {ended[0]} stopped, so the rest are stopping too.", file=sys.stderr)
+                return 1
+            if not ready and (ready := _answers(host, port)):
+                print(
+                    f"The portal is at http://{_address(host, port)}/ (Ctrl-C stops it).\n{advice}".strip(), flush=True
+                )
+        return 0
+    finally:
+        _stop(list(children.values()))

@@ -1,0 +1,42 @@
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.routers import SimpleRouter
+
+from portal.accounts.api import InvoiceViewSet, ResourceViewSet
+from portal.calculators.api import CalculatorDetail, CalculatorList
+from portal.cases.api import CaseViewSet
+from portal.home import views as home
+from portal.jobs.api import JobViewSet
+from portal.marketdata.api import UploadViewSet
+from portal.mitigation.api import AppliedViewSet, FindingViewSet, ReferenceLevelViewSet, ScreenedDayViewSet
+from portal.reports.api import ReportViewSet
+
+api = SimpleRouter()
+api.register("applied-mitigation", AppliedViewSet, "api-applied")
+api.register("cases", CaseViewSet, "api-case")
+api.register("findings", FindingViewSet, "api-finding")
+api.register("imports", UploadViewSet, "api-import")
+api.register("invoices", InvoiceViewSet, "api-invoice")
+api.register("jobs", JobViewSet, "api-job")
+api.register("reference-levels", ReferenceLevelViewSet, "api-level")
+api.register("reports", ReportViewSet, "api-report")
+api.register("resources", ResourceViewSet, "api-resource")
+api.register("screenings", ScreenedDayViewSet, "api-screening")
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("healthz", home.health, name="health"),
+    path("", include("portal.accounts.urls")),
+    path("", include("portal.audit.views")),
+    path("", include("portal.calculators.views")),
+    path("", include("portal.cases.urls")),
+    path("", include("portal.jobs.views")),
+    path("", include("portal.marketdata.views")),
+    path("", include("portal.mitigation.views")),
+    path("", include("portal.reports.views")),
+    path("api/schema/", login_not_required(SpectacularAPIView.as_view()), name="api-schema"),
+    path("api/v1/calculators/", CalculatorList.as_view(), name="api-calculators"),
+    path("api/v1/calculators/<slug:name>/", CalculatorDetail.as_view(), name="api-calculator"),
+    path("api/v1/", include(api.urls)),
+]

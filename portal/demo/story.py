@@ -1,0 +1,149 @@
+"""Loads the demo: the last whole quarter and the days since, through the services that real data goes through."""
+
+from collections.abc import Callable
+from datetime import date
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.core.files.base import ContentFile
+from django.db import transaction
+
+from calc.clocks.hours import DAY
+from portal.accounts import forms
+from portal.accounts import services as accounts
+from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
+from portal.cases import engine
+from portal.cases.kinds import KINDS
+from portal.core import clock
+from portal.core.errors import Refused
+from portal.demo import cast
+from portal.demo.casework import Request, on, play
+from portal.demo.market import Event, Market
+from portal.marketdata.models import Upload
+from portal.marketdata.services import start_import
+from portal.mitigation import services as mitigation
+from portal.mitigation.models import Finding
+from portal.reports import periods
+from portal.reports import services as reports
+
+WEEK = 7 * DAY
+FILERS = ("participant", "rival", "third")
+
+
+def _directory(first: date) -> dict[str, User]:
+    def organisation(name: str, kind: str, market_id: str = "") -> Organisation:
+        return accounts.save(
+            None, forms.OrganisationForm({"name": name, "kind": kind, "market_id": market_id}), "organisation"
+        )
+
+    employers = {key: organisation(name, OrganisationKind.PARTICIPANT, key) for key, name in cast.COMPANIES.items()}
+    employers |= {kind: organisation(name, kind) for kind, name in cast.OFFICES.items()}
+    one, other = (employers[key] for key in cast.AFFILIATES)
+    link = forms.AffiliationForm({"affiliate": other.pk, "first_day": first}, instance=Affiliation(organisation=one))
+    accounts.save(None, link, "affiliation")
+    for plant in cast.PLANTS:
+        accounts.save(
+            None,
+            forms.ResourceForm({"name": plant.name, "market_id": plant.asset, "fuel_index": plant.fuel}),
+            "resource",
+        )
+
+    people, password = {}, make_password(cast.PASSWORD)
+    for person in cast.PEOPLE:
+        values = {**person._asdict(), "organisation": employers[person.employer].pk, "is_active": True}
+        form = forms.PersonForm(values, manager=None)
+        form.instance.is_demo, form.instance.password = True, password
+        people[person.username] = accounts.save(None, form, "person")
+    return people
+
+
+def _invoices(people: dict[str, User], first: date, today: date) -> None:
+    while (issued := first + WEEK + DAY) <= today:
+        for username in FILERS:
+            days = {"first_day": first, "last_day": first + WEEK - DAY, "issued_on": issued, "received_on": issued}
+            values = {"organisation": people[username].organisation_id, "number": f"DEMO-{first:%Y%m%d}", **days}
+            accounts.save(people["analyst"], forms.InvoiceForm(values), "invoice")
+        first += WEEK
+
+
+def _events(start: date, today: date) -> dict[date, Event]:
+    example, sample, placeholder = ("71011", "71012"), ("71021", "71022"), ("71031", "71032")
+    return {
+        **{start + days * DAY: Event(peak_mw=mw) for days, mw in ((12, 6900), (19, 7500), (37, 7100), (61, 6700))},
+        start + 20 * DAY: Event(example, 420),
+        start + 38 * DAY: Event(sample, 380),
+        start + 55 * DAY: Event(placeholder, 510),
+        start + 70 * DAY: Event(("71013",), 260, peak_mw=7300),  # fails conduct, but sets no price
+        today - 9 * DAY: Event(example, 350),
+        today - 2 * DAY: Event(sample, 460),
+    }
+
+
+def _requests(start: date, today: date) -> list[Request]:
+    return [
+        Request("participant", "71013", start + 10 * DAY, "responded", verified=1390),
+        Request("rival", "71023", start + 11 * DAY, "responded"),
+        Request("third", "71033", start + 30 * DAY, "responded", verified=1275),
+        Request("third", "71033", today - 36 * DAY, "submitted", days_after_invoice=26),
+        Request("rival", "71023", today - 22 * DAY, "awaiting-approval"),
+        Request("participant", "71012", today - 19 * DAY, "under-review"),
+        Request("participant", "71013", today - 17 * DAY, "incomplete"),
+        Request("rival", "71022", today - 13 * DAY, "submitted"),
+        Request("participant", "71011", today - 12 * DAY, "draft"),
+    ]
+
+
+def load(say: Callable[[str], None]) -> None:
+    today = clock.today()
+    quarter = periods.last_ended(today)
+    first, last = quarter.first - WEEK, today - DAY  # a week's history lies behind the first reference levels
+
+    say("Importing a made-up market…")
+    with transaction.atomic():
+        people = _directory(first)
+        _invoices(people, first, today)
+    analyst, supervisor = people["analyst"], people["supervisor"]
+    files = Market(first, last, _events(quarter.first, today)).files()
+    with on(today):
+        start_import(analyst, [ContentFile(text.encode(), name) for name, text in files.items()])
+
+    say("Screening its offers…")
+    with on(today):
+        mitigation.start_run(analyst, quarter.first, last)
+    findings = list(Finding.objects.filter(mitigated_hours__gt=0))
+    newest = findings[0]
+    for finding in findings:
+        if finding.day != newest.day:
+            with on(finding.day + 2 * DAY):
+                mitigation.confirm(
+                    supervisor, finding, finding.mitigated_names, "The demo ISO's log shows these hours."
+                )
+
+    say("Working its cases…")
+    for request in _requests(quarter.first, today):
+        play(request, people)
+    concern = {"title": "Repeated mark-ups on tight days", "concern": "The same supplier has now done this twice."}
+    with on(today - DAY):
+        engine.open_case(analyst, KINDS["investigation"], concern, finding=newest)
+
+    say("Releasing its quarterly report…")
+    with on(quarter.last + 28 * DAY):
+        report = reports.prepare(analyst, quarter.name)
+    with on(quarter.last + 30 * DAY):
+        reports.release(supervisor, report)
+
+
+def load_once(say: Callable[[str], None]) -> None:
+    loaded = settings.DATA_DIR / "demo-loaded"
+    if holds_demo():
+        if not loaded.exists():
+            raise Refused(
+                f"The demo in {settings.DATA_DIR} was stopped while it loaded. Delete that folder, and start again."
+            )
+    elif Organisation.objects.exists() or Upload.objects.exists():
+        raise Refused(
+            f"{settings.DATA_DIR} holds real data, which the demo must not join. Set IMM_DATA_DIR to a new folder."
+        )
+    else:
+        load(say)
+        loaded.touch()

@@ -1,0 +1,59 @@
+"""What every page shows around its content."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+
+from portal.accounts.models import DIRECTORY, holds_demo
+from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, SUPERVISORS, Role, Viewer
+from portal.demo import cast
+
+SIGNED_IN = frozenset(Role)
+MARKET = MONITORS | PARTICIPANTS
+
+# Each group is a tab, and its pages a second row.
+MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
+    "Home": [("Home", "home", SIGNED_IN)],
+    "Cases": [("Cases", "cases", MARKET), ("Invoices", "invoices", MARKET)],
+    "Mitigation": [
+        ("Screening", "screening", MONITORS),
+        ("Findings", "findings", MONITORS),
+        ("Applied mitigation", "applied-mitigations", MARKET),
+        ("Reference levels", "reference-levels", MARKET),
+    ],
+    "Market data": [("Coverage", "market-data", MONITORS), ("Imported files", "uploads", MONITORS)],
+    "Reports": [("Reports", "reports", SIGNED_IN)],
+    "Directory": [
+        ("Resources", "resources", MARKET),
+        ("Organisations", "organisations", DIRECTORY),
+        ("People", "people", DIRECTORY),
+    ],
+    "Calculators": [("Calculators", "calculators", SIGNED_IN)],
+    "Records": [("Jobs", "jobs", MONITORS), ("Audit log", "audit", DIRECTORY)],
+}
+
+
+def _menu(path: str, role: Role | None) -> list[dict[str, Any]]:
+    groups = []
+    for title, entries in MENU.items():
+        pages = [{"label": label, "url": reverse(name)} for label, name, roles in entries if role in roles]
+        here = [page for page in pages if path == page["url"] or (page["url"] != "/" and path.startswith(page["url"]))]
+        if pages:
+            label = title if len(pages) > 1 else pages[0]["label"]
+            groups.append({"label": label, "url": pages[0]["url"], "pages": pages, "here": here[-1] if here else None})
+    return groups
+
+
+def chrome(request: HttpRequest) -> dict[str, Any]:
+    role = Viewer.of(getattr(request, "user", None)).role
+    return {
+        "menu": _menu(request.path, role),
+        "is_monitor": role in MONITORS,
+        "is_staff": role in STAFF,
+        "is_supervisor": role in SUPERVISORS,
+        "is_participant": role in PARTICIPANTS,
+        "demo": holds_demo(),
+        "demo_sign_ins": {"people": cast.PEOPLE, "password": cast.PASSWORD} if settings.DEMO else None,
+    }

@@ -1,0 +1,83 @@
+"""Each role's answer to "what is due from me, and when?"."""
+
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError, connection
+from django.db.models import Exists, Min, OuterRef, Q
+from django.db.models.expressions import F
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+
+from portal.accounts.access import SignedIn
+from portal.accounts.models import Invoice, User
+from portal.cases import display
+from portal.cases.kinds import KINDS
+from portal.core import clock
+from portal.core.roles import MONITORS, PARTICIPANTS, Role, has_role
+from portal.jobs.models import Job, JobState
+from portal.marketdata.datasets import REAL_TIME_OFFERS
+from portal.marketdata.models import Partition
+from portal.mitigation.models import AppliedMitigation, Finding, ScreenedDay
+from portal.reports import periods, services
+from portal.reports.models import Report, ReportState
+
+SHOWN = 25
+
+
+def _cases(user: User) -> dict[str, Any]:
+    column = "shared_state" if has_role(user, PARTICIPANTS) else "state"
+    mine = Q(pk=None)
+    for kind in KINDS.values():
+        states = [name for name, state in kind.states.items() if user.role in state.waits_on]
+        mine |= Q(kind=kind.name, **{f"{column}__in": states})
+    cases = display.listed(user).filter(closed=False)
+    soonest = cases.annotate(next_due=Min("deadlines__due_at", filter=Q(deadlines__running=True)))
+    soonest = soonest.order_by(F("next_due").asc(nulls_last=True), "created_at")
+    return {
+        "my_cases": soonest.filter(mine)[:SHOWN],
+        "other_cases": soonest.exclude(mine)[:SHOWN],
+        "open_cases": cases.count(),
+    }
+
+
+def _monitoring(user: User) -> dict[str, Any]:
+    applied = AppliedMitigation.objects.filter(resource=OuterRef("resource"), day=OuterRef("day"))
+    findings = Finding.visible_to(user).filter(~Exists(applied), screened__current=True, mitigated_hours__gt=0)
+    offers = Partition.visible_to(user).filter(dataset=REAL_TIME_OFFERS.name, current=True)
+    period = periods.last_ended(clock.today())
+    reports = Report.visible_to(user).filter(quarter=period.name)
+    return {
+        "findings": findings.select_related("resource", "organisation").defer("hours")[:SHOWN],
+        "has_offers": offers.exists(),
+        "unscreened": list(
+            offers.exclude(period__in=ScreenedDay.objects.values("day")).values_list("period", flat=True)
+        ),
+        "failed_jobs": Job.visible_to(user).filter(state=JobState.FAILED, refused=False)[:5],
+        "disputes": Invoice.visible_to(user).filter(disputed_receipt__isnull=False, dispute_ruling="")[:SHOWN],
+        "report_due": None if reports.filter(state=ReportState.RELEASED).exists() else period,
+        "report_draft": reports.first(),
+    }
+
+
+def home(request: SignedIn) -> HttpResponse:
+    user = request.user
+    context: dict[str, Any] = {"reports": services.library(user).filter(state=ReportState.RELEASED)[:4]}
+    if has_role(user, MONITORS | PARTICIPANTS):
+        context |= _cases(user)
+    if has_role(user, MONITORS):
+        context |= _monitoring(user)
+    if has_role(user, PARTICIPANTS):
+        context["applied"] = AppliedMitigation.visible_to(user).select_related("resource")[:5]
+    context["is_administrator"] = user.role == Role.ADMINISTRATOR
+    return render(request, "home.html", context)
+
+
+@login_not_required
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+    except DatabaseError:
+        return JsonResponse({"status": "the database does not answer"}, status=503)
+    return JsonResponse({"status": "ok"})
