@@ -10,6 +10,7 @@ from portal.accounts.forms import ReceiptForm
 from portal.accounts.models import Invoice, Resource
 from portal.core.api import VisibleViewSet, fields_of
 from portal.core.errors import cleaned
+from portal.core.roles import PARTICIPANTS, require_role
 
 
 class ResourceSerializer(serializers.ModelSerializer[Resource]):
@@ -45,5 +46,7 @@ class InvoiceViewSet(VisibleViewSet):
     @action(["POST"], detail=True)
     def dispute(self, request: Request, pk: str) -> Response:
         """Dispute the recorded day of receipt."""
-        services.dispute_receipt(caller(request), self.get_object(), **cleaned(ReceiptForm(fields_of(request))))
+        invoice = self.get_object()
+        require_role(request.user, PARTICIPANTS, "dispute an invoice's receipt")
+        services.dispute_receipt(caller(request), invoice, **cleaned(ReceiptForm(fields_of(request))))
         return self.retrieve(request)

@@ -56,10 +56,11 @@ class CaseViewSet(VisibleViewSet):
     @extend_schema(request=NewCaseSerializer, responses={201: CaseDetailSerializer})
     def create(self, request: Request) -> Response:
         """Start a case. A participant's starts as a draft, to be sent with the `submit` move."""
-        user, sent, files = caller(request), _sent(request, NewCaseSerializer), request.FILES.getlist("files")
+        user = caller(request)
         kinds = {name: kind for name, kind in KINDS.items() if has_role(user, kind.moves[kind.opening].by)}
         if not kinds:
             self.permission_denied(request, "Your role starts no cases.")
+        sent, files = _sent(request, NewCaseSerializer), request.FILES.getlist("files")
         if sent["kind"] not in kinds:
             raise Refused(f"You cannot start a case of that kind. Choose from: {', '.join(kinds)}.")
         kind, key = kinds[sent["kind"]], sent.get("key")

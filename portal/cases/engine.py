@@ -17,7 +17,7 @@ from portal.cases.workflow import BACK, SYSTEM, Kind, Move
 from portal.core import clock
 from portal.core.errors import Conflict, cleaned
 from portal.core.forms import plain
-from portal.core.roles import MONITORS, has_role, require_role
+from portal.core.roles import MONITORS, PARTICIPANTS, has_role, require_role
 
 ALPHABET = "23456789BCDFGHJKMNPQRSTVWXZ"  # no vowels, and nothing that is misread over the phone
 
@@ -121,6 +121,7 @@ def start_draft(
 
 @transaction.atomic
 def remove_from_draft(user: User, attachment: Attachment) -> None:
+    require_role(user, PARTICIPANTS, "change a draft")
     case = _lock(user, attachment.case)
     if not Attachment.visible_to(user).filter(pk=attachment.pk, event=None).delete()[0]:
         raise Conflict(f"{attachment} has been submitted, so it stays on the record.")

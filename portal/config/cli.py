@@ -1,6 +1,7 @@
 """The `imm` command: its arguments, and how it ends. Django is loaded only by the commands that need it."""
 
 import argparse
+import io
 import json
 import os
 import sys
@@ -88,6 +89,8 @@ def _calc(args: argparse.Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may not fit the terminal's encoding
     try:
         if args.command == "calc":
             return _calc(args)

@@ -2,12 +2,12 @@
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from calc.clocks.hours import EASTERN, days_between, hour_ending, hours_of
+from calc.clocks.hours import DAY, EASTERN, hour_ending, hours_of
 from calc.energy.dispatch import clearing_price
 from portal.demo.cast import GAS, OIL, PLANTS, Plant
 from portal.marketdata import layouts
@@ -16,6 +16,7 @@ from portal.marketdata.datasets import HUB, SEGMENTS
 SEED = 2020
 NET_IMPORT_MW, RESERVE_MW = 900, 1200
 USUAL_PEAK_MW, TIGHT_PEAK_MW = 5900, 8450
+SCARCE_ABOVE_MW = 7300
 BLOCKS = ((0.6, 1.0), (0.4, 1.12))
 """Each block's share of the plant, and its price as a multiple of the plant's cost."""
 MARK_UP_FROM_HOUR = 15
@@ -31,15 +32,15 @@ class Event:
 
 
 class Market:
-    def __init__(self, first: date, last: date, events: Mapping[date, Event]) -> None:
+    def __init__(self, days: Sequence[date], events: Mapping[date, Event]) -> None:
         self.random = random.Random(SEED)  # noqa: S311
         self.offers: dict[str, list[list[object]]] = {"Day-Ahead": [], "Real-Time": []}
         self.prices: list[list[object]] = []
         self.system: list[list[object]] = []
         self.fuel: list[list[object]] = []
         quotes = {GAS: 3.6, OIL: 2.4}
-        for day in days_between(first, last):
-            if day.weekday() < 5 or day == first:
+        for day in days:
+            if day.weekday() < 5 or day - DAY not in days:
                 quotes = {
                     GAS: round(0.8 * quotes[GAS] + 0.72 + self.random.gauss(0, 0.22), 2),
                     OIL: round(2.4 + self.random.gauss(0, 0.04), 3),
@@ -61,8 +62,10 @@ class Market:
                 marked_up = market == "Real-Time" and plant.asset in event.assets and clock_hour >= MARK_UP_FROM_HOUR
                 blocks = _blocks(plant, quotes, event.price if marked_up else None)
                 self.offers[market].append(_offer_row(day, name, plant, blocks))
-                stack += blocks
-            lmps.append(clearing_price(stack, Decimal(round(demand) - NET_IMPORT_MW)))
+                stack += _blocks(plant, quotes, None)  # the ISO mitigates before it sets prices
+            price = clearing_price(stack, Decimal(round(demand) - NET_IMPORT_MW))
+            assert price is not None
+            lmps.append(price + max(0, round(demand) - SCARCE_ABOVE_MW) // 5)
         self.prices.append([day, name, HUB, *lmps])
         self.system.append([day, name, load, NET_IMPORT_MW, RESERVE_MW])
 

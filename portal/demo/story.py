@@ -1,4 +1,4 @@
-"""Loads the demo: the last whole quarter and the days since, through the services that real data goes through."""
+"""Loads the demo: the last whole quarter and the latest weeks, through the services that real data goes through."""
 
 from collections.abc import Callable
 from datetime import date
@@ -8,7 +8,7 @@ from django.contrib.auth.hashers import make_password
 from django.core.files.base import ContentFile
 from django.db import transaction
 
-from calc.clocks.hours import DAY
+from calc.clocks.hours import DAY, days_between
 from portal.accounts import forms
 from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
@@ -27,6 +27,7 @@ from portal.reports import periods
 from portal.reports import services as reports
 
 WEEK = 7 * DAY
+RECENT = 3 * WEEK  # leaving out the days between keeps the demo quick to load late in a quarter
 FILERS = ("participant", "rival", "third")
 
 
@@ -103,13 +104,14 @@ def load(say: Callable[[str], None]) -> None:
         people = _directory(first)
         _invoices(people, first, today)
     analyst, supervisor = people["analyst"], people["supervisor"]
-    files = Market(first, last, _events(quarter.first, today)).files()
+    days = [day for day in days_between(first, last) if day <= quarter.last or day > last - RECENT]
+    files = Market(days, _events(quarter.first, today)).files()
     with on(today):
         start_import(analyst, [ContentFile(text.encode(), name) for name, text in files.items()])
 
     say("Screening its offers…")
     with on(today):
-        mitigation.start_run(analyst, quarter.first, last)
+        mitigation.start_run(analyst, first, last)
     findings = list(Finding.objects.filter(mitigated_hours__gt=0))
     newest = findings[0]
     for finding in findings:

@@ -9,18 +9,16 @@ AVAILABLE = pl.col("status") != "UNAVAILABLE"
 
 def blocks_of(offers: pl.DataFrame) -> pl.DataFrame:
     """One row for each block of an available offer, from `low` to `high` kW, cut at Economic Maximum."""
-    # The files give each segment's size, not a running total.
-    sizes = [pl.col(f"mw_{n}").fill_null(0) for n in SEGMENTS]
-    rows = offers.lazy().filter(AVAILABLE)
-    segments = [
-        rows.select(
-            "hour",
-            "asset",
-            "participant",
-            price=f"price_{n}",
-            low=pl.sum_horizontal(sizes[:n]) - sizes[n - 1],
-            high=pl.min_horizontal(pl.sum_horizontal(sizes[:n]), "economic_max"),
-        )
-        for n in SEGMENTS
-    ]
-    return pl.concat(segments, parallel=False).filter(pl.col("high") > pl.col("low")).collect()
+    rows = offers.filter(AVAILABLE)
+    whose = rows[["hour", "asset", "participant", "economic_max"]].get_columns()
+    segments: list[pl.DataFrame] = []
+    low = pl.zeros(rows.height, pl.Int64, eager=True)
+    for n in SEGMENTS:
+        sizes = rows[f"mw_{n}"]  # the files give each segment's size, not a running total
+        if not segments or sizes.count():
+            high = low + sizes.fill_null(0)
+            columns = [rows[f"price_{n}"].alias("price"), low.alias("low"), high.alias("high")]
+            segments.append(pl.DataFrame([*whose, *columns]))
+            low = high
+    cut = pl.concat(segments).lazy().with_columns(high=pl.min_horizontal("high", "economic_max"))
+    return cut.filter(pl.col("high") > pl.col("low")).drop("economic_max").collect()

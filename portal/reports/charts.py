@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from datetime import date
 from math import ceil, nan
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from calc.clocks.hours import days_between
+from calc.clocks.hours import DAY, days_between
 from portal.core import charts
 
 if TYPE_CHECKING:
@@ -29,7 +29,10 @@ def daily_lines(series: Mapping[str, Series], unit: str) -> Callable[[], str]:
     def plot(axes: "Axes") -> None:
         for (label, values), (colour, style) in zip(series.items(), STYLES, strict=False):
             points = [values.get(day, nan) for day in days]
-            axes.plot(points, label=label, color=colour, linestyle=style, linewidth=1.4, marker="o", markersize=2)
+            # A day with no neighbour has no line to show it.
+            alone = [index for index, day in enumerate(days) if day - DAY not in values and day + DAY not in values]
+            marks: Any = {"marker": "o", "markersize": 4, "markevery": alone} if alone else {}
+            axes.plot(points, label=label, color=colour, linestyle=style, linewidth=1.4, **marks)
         axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
         _label_days(axes, days)
 
@@ -40,7 +43,8 @@ def daily_counts(values: Series, unit: str) -> Callable[[], str]:
     days = list(days_between(min(values), max(values)))
 
     def plot(axes: "Axes") -> None:
-        axes.bar(range(len(days)), [values.get(day, 0) for day in days], color=charts.BLUE)
+        bars = {index: values[day] for index, day in enumerate(days) if values.get(day)}
+        axes.bar(list(bars), list(bars.values()), color=charts.BLUE)
         gaps = [index for index, day in enumerate(days) if day not in values]
         for index in gaps:
             label = "Not tested" if index == gaps[0] else None

@@ -10,7 +10,7 @@ from portal.accounts.forms import InvoiceForm, ReceiptForm
 from portal.accounts.models import Invoice
 from portal.accounts.views.editing import edit_page, searched
 from portal.core.pages import form_page, posted
-from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, has_role
+from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, has_role, require_role
 
 
 @only(MONITORS | PARTICIPANTS)
@@ -22,6 +22,8 @@ def index(request: SignedIn) -> HttpResponse:
 def detail(request: SignedIn, pk: UUID) -> HttpResponse:
     """Here the company disputes the day of receipt, and staff rule on the dispute."""
     invoice = Invoice.visible_or_404(request.user, pk=pk)
+    if request.method == "POST":
+        require_role(request.user, STAFF | PARTICIPANTS, "dispute or rule on a receipt")
     rules = has_role(request.user, STAFF)
     form = ReceiptForm(posted(request), initial={"received_on": invoice.disputed_receipt if rules else None})
 

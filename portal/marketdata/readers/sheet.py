@@ -35,10 +35,11 @@ class Sheet:
     preamble: str
     cells: pl.DataFrame
     """The layout's columns as text or null, with `row`, its number in the file, and an ISO report's `tag`."""
-    lines: list[str]
+    whole: pl.DataFrame
 
     def line(self, row: int) -> str:
-        return self.lines[row - 1]
+        """All of a row's cells, for rows that are not data."""
+        return " ".join(filter(None, self.whole.row(by_predicate=pl.col("row") == row)[1:]))
 
 
 def _encoding(content: bytes) -> str:
@@ -65,7 +66,7 @@ def decode(name: str, content: bytes) -> str:
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise BadFile(name, "this is not readable text. Save it as CSV in UTF-8, and send that.")
+        raise BadFile(name, "it holds bytes that are not text. Save it as CSV in UTF-8, and send that.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -154,4 +155,4 @@ def split(name: str, text: str) -> Sheet:
     absent = [pl.lit(None, pl.String).alias(each.name) for each in layout.columns if each.name not in positions]
     cells = frame.select("row", *(pl.col(str(at)).alias(column) for column, at in positions.items()))
     cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null())).with_columns(absent)
-    return Sheet(name, layout, delimiter, "\n".join(lines[:index]), cells, lines)
+    return Sheet(name, layout, delimiter, "\n".join(lines[:index]), cells, frame)

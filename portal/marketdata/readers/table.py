@@ -44,8 +44,9 @@ def forbid(sheet: Sheet, frame: pl.DataFrame, wrong: pl.Expr, name: str, problem
 
 def label(text: str) -> str:
     text = " ".join(text.split())
-    if len(text) > MAX_TEXT or not text.isprintable():
-        raise ValueError(f"is not a name. Use at most {MAX_TEXT} printable characters.")
+    # Plain letters read the same in every code page, so a name never depends on a guess at the encoding.
+    if len(text) > MAX_TEXT or not (text.isascii() and text.isprintable()):
+        raise ValueError(f"is not a name. Use at most {MAX_TEXT} unaccented letters, digits and punctuation marks.")
     return text
 
 

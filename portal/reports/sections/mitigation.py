@@ -59,8 +59,9 @@ def mitigation(period: Period) -> Section:
     for each in applied:
         hours[each.organisation_id] += len(each.hours_ending)
     resource_days = Counter(each.organisation_id for each in applied)
+    span = formats.day_range(period.first, period.last)
     pieces: list[Piece] = [
-        Text("These count the general threshold mitigation that the monitor has confirmed as applied."),
+        Text(f"These count general threshold mitigation from {span} that the monitor has confirmed as applied."),
         Figures(
             [
                 Figure("Offer-hours mitigated", f"{hours.total():,}", groups=[hours]),
@@ -92,7 +93,7 @@ def annex(period: Period) -> Section:
         if block := max(failed, key=lambda block: Decimal(block["price"]), default=None):
             offer, level = (formats.quantity(block[key], "$/MWh") for key in ("price", "reference"))
             conduct = f"Offered up to {offer} against a reference level of {level}"
-        remedy = f"Set to reference levels in hours ending {', '.join(each.hours_ending)}"
+        remedy = f"Set to reference levels in hours ending {formats.hour_ranges(each.hours_ending)}"
         rows.append([formats.day(each.day), str(each.organisation), str(each.resource), conduct, remedy])
     table = Table("Mitigation applied (III.A.17.4.3)", ["Day", "Company", "Resource", "Conduct", "Remedy"], rows, False)
     piece = table if rows else Text("No mitigation in this period has been confirmed as applied.")
