@@ -1,0 +1,168 @@
+"""Chromium against `imm demo`, with its real worker."""
+
+from datetime import timedelta
+
+import pytest
+from playwright.sync_api import expect
+
+from portal.core import clock
+from portal.marketdata.layouts import TEMPLATES
+from tests.support import pdf_text
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("broker")]
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def downloaded(page, name):
+    with page.expect_download() as download:
+        follow(page, name)
+    return pdf_text(download.value.path().read_bytes())
+
+
+def test_from_a_request_to_its_written_response(sign_in, accessible):
+    company = sign_in("participant")
+    follow(company, "New cost recovery request")
+    company.get_by_label("Resource").select_option(label="Example Ridge Turbine")
+    company.get_by_label("Operating Day").fill(str(clock.today() - timedelta(10)))
+    press(company, "Add a row")
+    for row, cells in ((1, ("17", "10", "1,500", "900", "800")), (4, ("18", "2.5", "1500", "900", "1200"))):
+        for label, cell in zip(
+            ("Hour ending", "Output (MWh)", "Offer ($/MWh)", "Reference level used ($/MWh)", "LMP ($/MWh)"),
+            cells,
+            strict=True,
+        ):
+            company.get_by_label(f"{label}, row {row}").fill(cell)
+    company.get_by_label("Evidence").set_input_files(
+        {"name": "gas.csv", "mimeType": "text/csv", "buffer": b"price\n140\n"}
+    )
+    press(company, "Save as a draft")
+    expect(company.get_by_text("days left")).to_be_visible()
+    press(company, "Submit the request")
+    expect(company.get_by_role("alert")).to_contain_text("Actual fuel cost")
+    accessible(company)
+    for label, text in {
+        "Actual fuel cost": "18000",
+        "Actual variable": "750",
+        "Additional recovery": "5750",
+        "How you calculated": "Burn times price.",
+        "Why the actual costs": "Gas spiked.",
+    }.items():
+        company.get_by_label(label).fill(text)
+    press(company, "Submit the request")
+    expect(company.get_by_role("heading", level=1)).to_contain_text("Receipt CR-")
+    expect(company.get_by_role("link", name="gas.csv")).to_be_visible()
+    accessible(company)
+    number = company.url.split("/")[4]
+
+    analyst = sign_in("analyst")
+    follow(analyst, number)
+    follow(analyst, "Find it complete")
+    press(analyst, "Find it complete")
+    follow(analyst, "Add an internal note")
+    analyst.get_by_label("Text").fill("Between ourselves.")
+    press(analyst, "Add an internal note")
+    follow(analyst, "Enter verified costs")
+    for row in (1, 2):
+        analyst.get_by_label(f"Verified reference level ($/MWh), row {row}").fill("1300.01")
+    for label, text in {
+        "Verified fuel": "15500",
+        "Verified variable": "750",
+        "How far": "Part of the price is supported.",
+    }.items():
+        analyst.get_by_label(label).fill(text)
+    press(analyst, "Enter verified costs")
+    expect(analyst.locator("#state")).to_have_text("Awaiting approval")
+    accessible(analyst)
+
+    supervisor = sign_in("supervisor")
+    follow(supervisor, number)
+    follow(supervisor, "Approve the response")
+    press(supervisor, "Approve the response")
+    expect(supervisor.locator("#state")).to_have_text("Response issued")
+
+    follow(company, "Open the case")
+    assert "Between ourselves" not in company.content()
+    letter = downloaded(company, f"Response {number}.pdf")
+    # 10 MWh at $300.01 more, and 2.5 MWh at $100.01 more, is $3,250.125.
+    assert "Granted in part. You asked for $5,750.00. The additional cost recovery is $3,250.13" in letter
+    assert sign_in("rival").goto(company.url).status == 404
+
+
+def test_from_a_reports_release_to_the_state_regulators_download(sign_in, accessible):
+    analyst, state = sign_in("analyst"), sign_in("state")
+    follow(analyst, "Reports")
+    follow(analyst, "Prepare a report")
+    press(analyst, "Prepare")
+    expect(analyst.locator("#state")).to_have_text("Draft")
+    state.goto("/reports/")
+    assert "Version 1," in downloaded(state, "Stakeholder edition")
+
+    supervisor = sign_in("supervisor")
+    supervisor.goto(analyst.url)
+    accessible(supervisor)
+    press(supervisor, "Release all editions")
+    expect(supervisor.locator("#state")).to_have_text("Released")
+    assert "Example Power Co." in downloaded(sign_in("ferc"), "Commission edition")
+
+    state.reload()
+    report = downloaded(state, "Stakeholder edition")
+    assert all(text in report for text in ("Version 2,", "CUI//PRIV", "DEMO DATA", "Offer-hours mitigated"))
+    assert "Example" not in report
+    expect(state.get_by_role("link", name="Commission edition")).to_have_count(0)
+    assert state.goto(f"{analyst.url}commission.pdf").status == 404
+
+
+def test_from_a_finding_to_the_companys_page(sign_in, accessible):
+    supervisor, rival = sign_in("supervisor"), sign_in("rival")
+    supervisor.get_by_role("link", name="Sample Point 1", exact=True).click()
+    heading = supervisor.get_by_role("heading", level=1).inner_text()
+    assert heading not in rival.content()
+    accessible(supervisor)
+    assert supervisor.get_by_role("img").evaluate("chart => chart.naturalWidth") > 0
+    follow(supervisor, "Confirm as applied")
+    supervisor.get_by_label("How you know").fill("The ISO's log.")
+    press(supervisor, "Confirm as applied")
+    rival.reload()
+    follow(rival, heading)
+    expect(rival.get_by_text("Mitigation starts in this hour")).to_be_visible()
+
+
+def test_an_upload_is_followed_to_its_end(sign_in):
+    page = sign_in("analyst")
+    page.goto("/market-data/upload/")
+    page.get_by_label("Files").set_input_files(
+        {"name": "load.csv", "mimeType": "text/csv", "buffer": TEMPLATES["system"].encode()}
+    )
+    press(page, "Import")
+    expect(page.get_by_role("row", name="load.csv")).to_contain_text("Imported")
+
+
+def test_every_list_is_accessible_and_fits_a_phone(sign_in, accessible):
+    page = sign_in("supervisor")
+    page.set_viewport_size({"width": 375, "height": 700})
+    lists = "cases invoices screening findings mitigation reference-levels market-data reports resources people audit"
+    for path in ["", *(f"{name}/" for name in lists.split()), "calculators/cost-recovery/"]:
+        assert page.goto(f"/{path}").ok
+        accessible(page)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
+
+
+def test_the_demo_has_cases_in_several_states_and_survives_a_restart(demo):
+    token = demo.run("token", "analyst").stdout.strip()
+    cases = demo.api("/api/v1/cases/", token)[1]["results"]
+    assert {"submitted", "incomplete", "under-review", "awaiting-approval", "responded", "open"} <= {
+        each["state"] for each in cases
+    }
+    demo.stop()
+    demo.start("serve")
+    assert demo.api("/api/v1/cases/", token)[0] == 401
+    demo.stop()
+    demo.start("demo")
+    assert demo.api("/api/v1/cases/", token)[1]["results"] == cases

@@ -1,0 +1,111 @@
+import json
+import re
+import subprocess
+
+import pytest
+
+from tests.installation import free_port
+from tests.support import SHARED, needs_shared, paper_market, pdf_text
+
+
+def counts(days):
+    return [(day["pivotal_hours"], day["conduct_failures"], day["mitigated_offer_hours"]) for day in days]
+
+
+def test_files_to_report_on_a_fresh_folder(installation):
+    for number, text in enumerate(paper_market()):
+        (installation.folder / f"{number}.csv").write_text(text)
+    files = installation.json("import", "0.csv", "1.csv", "2.csv")["files"]
+    assert [(each["kind"], each["rows"]) for each in files] == [
+        ("real-time-offers", 576),
+        ("prices", 72),
+        ("system", 72),
+    ]
+    done = installation.run("mitigate", "--from", "2025-03-04", "--to", "2025-03-04")
+    assert re.search(r"2025-03-04 +6 +5 +4\n", done.stdout)
+    assert "Screened 4 Mar 2025" in done.stderr
+    installation.run("report", "--quarter", "2025-spring", "--edition", "board", "--out", "board.pdf")
+    text = pdf_text((installation.folder / "board.pdf").read_bytes())
+    assert "DRAFT" in text
+    assert "3 of the period's 92 days" in text
+    assert "real data" in installation.run("demo", "--port", free_port(), expect=2).stderr
+
+    next(path for path in (installation.folder / "data/files").rglob("*") if path.is_file()).write_text("changed")
+    assert "was altered" in installation.run("verify", expect=1).stdout
+
+
+def test_bad_input_exits_2_with_its_cause(installation):
+    (installation.folder / "bad.csv").write_text(
+        "date,hour_ending,load_mw,net_import_mw,reserve_mw\n2025-01-01,1,x,0,0\n"
+    )
+    for args, cause in {
+        "import absent.csv": "absent.csv cannot be read",
+        "import bad.csv --json": "bad.csv, row 2, column “load_mw”",
+        "mitigate --from yesterday --to 2025-01-01": "YYYY-MM-DD",
+        "report --quarter 2025Q9 --edition public --out x.pdf": "like 2025Q2",
+        "report --quarter 2025Q1 --edition public --out absent/x.pdf": "cannot be written",
+        "token nobody": "imm adduser",
+        "adduser a --role king": "no role 'king'",
+        "adduser a --role state": "--organisation",
+        "calc nope": "no calculator named 'nope'",
+        "calc deadline": "not valid JSON",
+    }.items():
+        done = installation.run(*args.split(), expect=2)
+        assert (cause in done.stderr, done.stdout) == (True, ""), args
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("IMM_MARKET", "mars"), ("DATABASE_URL", "mysql://x"), ("IMM_DATA_DIR", "/dev/null/x")]
+)
+def test_a_bad_setting_is_named(installation, name, value):
+    installation.env[name] = value
+    assert name in installation.run("verify", expect=2).stderr
+
+
+def test_calc_needs_no_data_folder(installation):
+    asked = json.dumps({"clock": "cost-recovery-request", "trigger": "2025-02-05"})
+    assert json.loads(installation.run("calc", "deadline", "-", stdin=asked).stdout)["result"]["due"] == "2025-02-25"
+    assert "pivotal-supplier" in installation.run("calc").stdout
+    assert not (installation.folder / "data").exists()
+
+
+def test_commands_that_start_together_share_one_fresh_folder(installation):
+    started = [subprocess.Popen([*installation.command, "verify"], env=installation.env) for _ in range(3)]
+    assert [each.wait(120) for each in started] == [0, 0, 0]
+
+
+@needs_shared
+def test_six_real_days(installation):
+    data = SHARED / "data/isone"
+    offers = sorted(data.glob("offers/*.csv"))
+    imported = installation.json("import", *offers, *data.glob("june-2025/*.csv"))
+    assert sum(each["rows"] for each in imported["files"] if "offers" in each["kind"]) == 115_056
+    assert (imported["new_resources"], imported["new_participants"]) == (433, 123)
+    days = installation.json("mitigate", "--from", "2025-06-22", "--to", "2025-06-27")["days"]
+    assert [day["pivotal_hours"] for day in days] == [0, 4, 9, 4, 0, 0]
+    installation.run("report", "--quarter", "2025Q2", "--edition", "public", "--out", "q2.pdf")
+    text = pdf_text((installation.folder / "q2.pdf").read_bytes())
+    ids = {
+        cell
+        for path in offers
+        for line in path.read_text().splitlines()
+        if line.startswith('"D"')
+        for cell in line.split(",")[3:5]
+    }
+    assert len(ids) > 500
+    assert not ids & set(re.findall(r"\d+", text))
+    assert "pivotal supplier 17" in text
+
+
+@needs_shared
+def test_the_small_market(installation):
+    installation.run("import", *(SHARED / "data/small-market").iterdir())
+    assert counts(installation.json("mitigate", "--from", "2025-02-06", "--to", "2025-02-06")["days"]) == [(7, 6, 5)]
+
+
+@needs_shared
+def test_the_worked_cases(installation):
+    rules = ["deadline", "pivotal-supplier", "energy-conduct", "energy-impact", "mitigation-duration", "cost-recovery"]
+    env = {**installation.env, "IMM": installation.command[0]}
+    done = subprocess.run([SHARED / "check-cases", *rules], env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout

@@ -1,0 +1,260 @@
+"""Every route, as every role, a rival company and a stranger."""
+
+import io
+from types import SimpleNamespace
+
+import pytest
+from django.core.files.base import ContentFile
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver, reverse
+
+from portal.accounts.models import Affiliation
+from portal.audit.models import Entry
+from portal.cases import engine
+from portal.cases.kinds import KINDS
+from portal.jobs.models import Job
+from portal.marketdata.models import Upload
+from portal.mitigation import services as mitigation
+from portal.mitigation.models import Finding, ReferenceLevel
+from portal.reports import services as reports
+from tests.cases.support import DAY, draft, invoice, move, submit
+from tests.support import TIGHT, body, load, paper_market, screen, work
+
+STAFF = {"analyst", "supervisor"}
+MONITORS = STAFF | {"external"}
+OWNER = MONITORS | {"participant"}
+MARKET = OWNER | {"rival"}
+DIRECTORY = MONITORS | {"administrator"}
+EDITORS = STAFF | {"administrator"}
+SIGNED_IN = MARKET | {"administrator", "neutral", "commission", "state", "board"}
+ANYONE = SIGNED_IN | {"stranger"}
+NOBODY = set()
+
+# Each secret, and the only people in whose answers it may appear.
+SECRETS = {
+    "Alpha Power": OWNER | {"administrator"},
+    "Asset 51002": OWNER,
+    "Same-day gas was scarce": OWNER,
+    "Looks inflated": MONITORS,
+    "Suspected withholding": MONITORS,
+    "Unsent thoughts": {"participant"},
+}
+
+
+def expectations(w):
+    """Route: its arguments, who may read it, and who may send to it. Everything belongs to `participant`'s company."""
+    case, pk = {"number": w.case.number}, lambda record: {"pk": record.pk}
+    return {
+        "home": [({}, SIGNED_IN, None)],
+        "health": [({}, ANYONE, None)],
+        "account_login": [({}, ANYONE, ANYONE)],
+        "account_logout": [({}, SIGNED_IN, None)],
+        "account_change_password": [({}, SIGNED_IN, SIGNED_IN)],
+        "set-password": [({"uidb64": "x", "token": "x"}, ANYONE, None)],
+        "account": [({}, SIGNED_IN, SIGNED_IN)],
+        "organisations": [({}, DIRECTORY, None)],
+        "organisation-new": [({}, EDITORS, EDITORS)],
+        "organisation": [(pk(w.company), DIRECTORY, None)],
+        "organisation-edit": [(pk(w.company), EDITORS, EDITORS)],
+        "affiliation-new": [(pk(w.company), EDITORS, EDITORS)],
+        "affiliation-edit": [(pk(w.affiliation), EDITORS, EDITORS)],
+        "people": [({}, DIRECTORY, None)],
+        "person-new": [({}, EDITORS, EDITORS)],
+        "person": [({"key": w.person.key}, DIRECTORY, EDITORS)],
+        "person-edit": [({"key": w.person.key}, EDITORS, EDITORS)],
+        "resources": [({}, MARKET, None)],
+        "resource-new": [({}, STAFF, STAFF)],
+        "resource": [(pk(w.finding.resource), OWNER, None)],
+        "resource-edit": [(pk(w.finding.resource), STAFF, STAFF)],
+        "resource-owner": [(pk(w.finding.resource), STAFF, STAFF)],
+        "invoices": [({}, MARKET, None)],
+        "invoice-new": [({}, STAFF, STAFF)],
+        "invoice": [(pk(w.invoice), OWNER, STAFF | {"participant"})],
+        "invoice-edit": [(pk(w.invoice), STAFF, STAFF)],
+        "audit": [({}, DIRECTORY, None)],
+        "calculators": [({}, SIGNED_IN, None)],
+        "calculator": [({"name": "deadline"}, SIGNED_IN, SIGNED_IN)],
+        "rulebook": [({"name": "isone-2020"}, SIGNED_IN, None)],
+        "cases": [({}, MARKET, None)],
+        "case-new": [
+            ({"kind_name": "cost-recovery"}, {"participant", "rival"}, {"participant", "rival"}),
+            ({"kind_name": "investigation"}, STAFF, STAFF),
+        ],
+        "case": [
+            (case, OWNER, None),
+            ({"number": w.draft.number}, {"participant"}, None),
+            ({"number": w.inquiry.number}, MONITORS, None),
+        ],
+        "receipt": [({**case, "serial": 1}, OWNER, None)],
+        "attachment": [({**case, **pk(w.evidence)}, OWNER, None), ({**case, **pk(w.memo)}, MONITORS, None)],
+        "case-move": [
+            ({**case, "name": "note"}, STAFF, STAFF),
+            ({**case, "name": "withdraw"}, {"participant"}, {"participant"}),
+            ({**case, "name": "issue"}, NOBODY, NOBODY),
+            ({"number": w.draft.number, "name": "submit"}, {"participant"}, {"participant"}),
+        ],
+        "jobs": [({}, MONITORS, None)],
+        "job": [(pk(w.job), MONITORS, STAFF)],
+        "market-data": [({}, MONITORS, None)],
+        "market-data-upload": [({}, STAFF, STAFF)],
+        "market-data-template": [({"name": "prices"}, MONITORS, None)],
+        "uploads": [({}, MONITORS, None)],
+        "upload-file": [(pk(w.upload), MONITORS, None)],
+        "screening": [({}, MONITORS, None)],
+        "screening-new": [({}, STAFF, STAFF)],
+        "screened-day": [(pk(w.finding.screened), MONITORS, None)],
+        "findings": [({}, MONITORS, None)],
+        "finding": [(pk(w.finding), MONITORS, None)],
+        "finding-confirm": [(pk(w.finding), {"supervisor"}, {"supervisor"})],
+        "applied-mitigations": [({}, MARKET, None)],
+        "applied-mitigation": [(pk(w.applied), OWNER, None)],
+        "reference-levels": [({}, MARKET, None)],
+        "reference-level": [(pk(w.level), OWNER, None)],
+        "reports": [({}, ANYONE, None)],
+        "report-new": [({}, STAFF, STAFF)],
+        "report": [(pk(w.report), MONITORS, {"supervisor"})],
+        "edition": [
+            ({**pk(w.report), "kind": "commission"}, MONITORS | {"commission"}, None),
+            ({**pk(w.report), "kind": "board"}, MONITORS | {"board"}, None),
+            ({**pk(w.report), "kind": "stakeholder"}, MARKET | {"state"}, None),
+            ({**pk(w.report), "kind": "public"}, ANYONE, None),
+        ],
+        "api-schema": [({}, ANYONE, NOBODY)],
+        "api-calculators": [({}, SIGNED_IN, NOBODY)],
+        "api-calculator": [({"name": "deadline"}, SIGNED_IN, SIGNED_IN)],
+        "api-applied-list": [({}, SIGNED_IN, NOBODY)],
+        "api-applied-detail": [(pk(w.applied), OWNER, NOBODY)],
+        "api-case-list": [({}, SIGNED_IN, STAFF | {"participant", "rival"})],
+        "api-case-detail": [(case, OWNER, NOBODY), ({"number": w.inquiry.number}, MONITORS, NOBODY)],
+        "api-case-draft": [({"number": w.draft.number}, NOBODY, {"participant"}), (case, NOBODY, {"participant"})],
+        "api-case-move": [
+            ({**case, "name": "note"}, NOBODY, STAFF),
+            ({**case, "name": "approve"}, NOBODY, {"supervisor"}),
+        ],
+        "api-case-file": [
+            ({**case, "file": w.memo.pk}, MONITORS, NOBODY),
+            ({"number": w.draft.number, "file": w.draft.attachments.get().pk}, {"participant"}, {"participant"}),
+        ],
+        "api-finding-list": [({}, SIGNED_IN, NOBODY)],
+        "api-finding-detail": [(pk(w.finding), MONITORS, NOBODY)],
+        "api-finding-confirm": [(pk(w.finding), NOBODY, {"supervisor"})],
+        "api-import-list": [({}, SIGNED_IN, STAFF)],
+        "api-import-detail": [(pk(w.upload), MONITORS, NOBODY)],
+        "api-invoice-list": [({}, SIGNED_IN, NOBODY)],
+        "api-invoice-detail": [(pk(w.invoice), OWNER, NOBODY)],
+        "api-invoice-dispute": [(pk(w.invoice), NOBODY, {"participant"})],
+        "api-job-list": [({}, SIGNED_IN, NOBODY)],
+        "api-job-detail": [(pk(w.job), MONITORS, NOBODY)],
+        "api-level-list": [({}, SIGNED_IN, NOBODY)],
+        "api-level-detail": [(pk(w.level), OWNER, NOBODY)],
+        "api-report-list": [({}, SIGNED_IN, STAFF)],
+        "api-report-detail": [(pk(w.report), SIGNED_IN, NOBODY)],
+        "api-report-release": [(pk(w.report), NOBODY, {"supervisor"})],
+        "api-report-edition": [({**pk(w.report), "kind": "commission"}, MONITORS | {"commission"}, NOBODY)],
+        "api-resource-list": [({}, SIGNED_IN, NOBODY)],
+        "api-resource-detail": [(pk(w.finding.resource), OWNER, NOBODY)],
+        "api-screening-list": [({}, SIGNED_IN, STAFF)],
+        "api-screening-detail": [(pk(w.finding.screened), MONITORS, NOBODY)],
+    }
+
+
+@pytest.fixture
+def world(people):
+    w = SimpleNamespace(person=people.participant, company=people.participant.organisation)
+    w.affiliation = Affiliation.objects.create(
+        organisation=w.company, affiliate=people.third.organisation, first_day=DAY
+    )
+    load(*paper_market())
+    screen(TIGHT)
+    w.finding, w.upload, w.job = Finding.objects.get(), Upload.objects.first(), Job.objects.first()
+    w.level = ReferenceLevel.objects.get(resource=w.finding.resource)
+    w.applied = mitigation.confirm(people.supervisor, w.finding, ["12"], "Looks inflated")
+    w.invoice = invoice(people.participant, DAY)
+    w.case = submit(people.participant, [ContentFile(b"Same-day gas was scarce", "a.txt")])
+    w.evidence = w.case.attachments.get()
+    w.memo = move(
+        people.analyst, w.case, "note", {"text": "Looks inflated"}, [ContentFile(b"Looks inflated", "b.txt")]
+    ).attachments.get()
+    w.draft = draft(people.participant, [ContentFile(b"Unsent thoughts", "c.txt")], calculation="Unsent thoughts")
+    w.inquiry = engine.open_case(
+        people.analyst, KINDS["investigation"], {"title": "Suspected withholding", "concern": "x"}, finding=w.finding
+    ).case
+    w.report = reports.prepare(people.analyst, "2025Q1")
+    work()
+    reports.release(people.supervisor, w.report)
+    return w
+
+
+def route_names(patterns):
+    for each in patterns:
+        yield from route_names(each.url_patterns) if isinstance(each, URLResolver) else [each.name]
+
+
+def let_in(response):
+    """A complaint about the contents shows that the door itself was open."""
+    assert response.status_code < 500
+    sent_to_sign_in = response.status_code == 302 and response.url.startswith("/accounts/login/")
+    return not sent_to_sign_in and response.status_code not in (401, 403, 404, 405)
+
+
+def check_sending(client, name, url, who, senders):
+    method = {"api-case-draft": client.put, "api-case-file": client.delete}.get(name, client.post)
+    changes = Entry.objects.exclude(action="downloaded").exclude(topic="session")
+    with transaction.atomic():
+        before = changes.count()
+        opened, changed = let_in(method(url)), changes.count() > before
+        transaction.set_rollback(True)
+    assert not changed or who in (senders or ()), f"{who} changed something at {url}"
+    # A page with no senders only reads, whatever the method.
+    assert senders is None or opened == (who in senders), f"sending to {url} as {who}"
+
+
+def check_reading(client, name, url, who, readers):
+    """Returns the secrets that the answer holds."""
+    response = client.get(url)
+    assert let_in(response) == (who in readers), f"{url} gave {who} {response.status_code}"
+    if name.endswith("-list") and name != "api-report-list" and who in SIGNED_IN - OWNER:
+        has_one = who == "rival" and name in ("api-level-list", "api-resource-list")
+        assert response.json()["count"] == has_one, f"{url} as {who}"
+    text = body(response).decode(errors="replace")
+    secrets = {secret for secret in SECRETS if secret in text}
+    assert all(who in SECRETS[secret] for secret in secrets), f"{url} shows {who} {secrets}"
+    return secrets
+
+
+def test_every_route_as_everyone(world, browse):
+    table = expectations(world)
+    assert sorted(route_names(get_resolver().url_patterns)) == sorted(table), "each route needs an expectation"
+    for who in sorted(ANYONE):
+        client, shown = browse(who), set()
+        # Signing out comes last, for it ends the session.
+        for name in sorted(table, key=lambda name: name == "account_logout"):
+            for arguments, readers, senders in table[name]:
+                url = reverse(name, kwargs=arguments)
+                shown |= check_reading(client, name, url, who, readers)
+                check_sending(client, name, url, who, senders)
+        assert shown == {secret for secret, knowers in SECRETS.items() if who in knowers}
+
+
+def test_lists_take_no_more_queries_as_they_grow(people, browse):
+    client = browse("supervisor")
+
+    def queries():
+        with CaptureQueriesContext(connection) as captured:
+            for url in ("/", "/cases/", "/api/v1/cases/", "/resources/", "/audit/"):
+                client.get(url)
+        return len(captured)
+
+    move(people.analyst, submit(people.participant), "assign", {"assignee": "analyst"})
+    few = queries()
+    for person in (people.rival, people.third):
+        move(people.analyst, submit(person), "assign", {"assignee": "supervisor"})
+    assert queries() == few
+
+
+def test_the_schema_is_valid_and_complete():
+    schema = io.StringIO()
+    call_command("spectacular", "--validate", "--fail-on-warn", stdout=schema)
+    assert "/api/v1/cases/{number}/moves/{name}/" in schema.getvalue()
