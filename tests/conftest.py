@@ -7,6 +7,7 @@ from hypothesis import settings
 
 from portal.accounts.models import EMPLOYERS, Organisation, User
 from portal.core.roles import Role
+from tests.cases.stage import NOW, Stage
 from tests.installation import Installation
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -30,7 +31,9 @@ def people(db):
     for name, role in roles.items():
         kind = EMPLOYERS[role][0]
         employer = companies.get(name) or Organisation.objects.get_or_create(kind=kind, name=f"Test {kind}")[0]
-        found[name] = User(username=name, name=f"Test {name}", role=role, organisation=employer)
+        found[name] = User(
+            username=name, name=f"Test {name}", email=f"{name}@example.invalid", role=role, organisation=employer
+        )
         found[name].set_password(PASSWORD)
         found[name].save()
     return SimpleNamespace(**found)
@@ -47,6 +50,12 @@ def browse(people):
         return client
 
     return signed_in
+
+
+@pytest.fixture
+def stage(people, time_machine):
+    time_machine.move_to(NOW.timestamp(), tick=True)
+    return Stage(people, time_machine)
 
 
 @pytest.fixture

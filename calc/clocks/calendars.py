@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, partial
+from functools import cache
 
 from dateutil.relativedelta import relativedelta, weekday
 
@@ -20,7 +20,7 @@ class Calendar:
     def closed(self, day: date) -> str | None:
         """Why the day does not count, or None if it does."""
         weekend = {SATURDAY: "Saturday", SUNDAY: "Sunday"}
-        return weekend.get(day.weekday()) or self.holidays_in(day.year).get(day)
+        return weekend.get(day.weekday()) or self.holidays_in(day.year).get(day) or None
 
     def next_open(self, day: date) -> date:
         while self.closed(day):
@@ -49,8 +49,9 @@ def _federal_holidays(year: int) -> dict[date, str]:
     return dict(holidays.country_holidays("US", years=year, categories=("government",)))
 
 
-def business_days(rules: Rulebook) -> Calendar:
-    return Calendar(partial(_iso_holidays, rules.holidays))
+def business_days(rules: Rulebook, changes: Mapping[date, str] | None = None) -> Calendar:
+    """`changes` names added holidays. A blank name opens a day that the rulebook's list closes."""
+    return Calendar(lambda year: {**_iso_holidays(rules.holidays, year), **(changes or {})})
 
 
 def commission_days() -> Calendar:

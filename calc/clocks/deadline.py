@@ -1,5 +1,6 @@
 """When a deadline falls, from its trigger, its rule and a calendar."""
 
+from collections.abc import Mapping
 from datetime import date, datetime, time
 from typing import Annotated
 
@@ -30,10 +31,10 @@ class Deadline(Result):
     skipped: dict[date, str]
 
 
-def _count_open_days(calendar: calendars.Calendar, trigger: date, count: int) -> tuple[date, dict[date, str]]:
-    day, left, skipped = trigger, abs(count), {}
+def _count_open_days(calendar: calendars.Calendar, trigger: date, days: int) -> tuple[date, dict[date, str]]:
+    day, left, skipped = trigger, abs(days), {}
     while left:
-        day += DAY if count > 0 else -DAY
+        day += DAY if days > 0 else -DAY
         if reason := calendar.closed(day):
             skipped[day] = reason
         else:
@@ -41,7 +42,7 @@ def _count_open_days(calendar: calendars.Calendar, trigger: date, count: int) ->
     return day, skipped
 
 
-def _spell(day: date) -> str:
+def spell(day: date) -> str:
     return f"{day:%A} {day.day} {day:%B %Y}"
 
 
@@ -53,37 +54,45 @@ def deadline(given: DeadlineInput, working: Working) -> Deadline:
         raise BadInput(
             (("clock",), f"no clock is named {given.clock!r}; choose from {', '.join(working.rules.clocks)}")
         )
-    built_in = given.holidays is None
-    if given.holidays is not None:
-        calendar = calendars.with_holidays(given.holidays)
-    elif clock.carries_over == "Commission day":
-        calendar = calendars.commission_days()
-    else:
-        calendar = calendars.business_days(working.rules)
+    if given.holidays is None:
+        return count(clock, given.trigger, calendar_for(clock, working.rules), working)
+    return count(clock, given.trigger, calendars.with_holidays(given.holidays), working, built_in=False)
 
+
+def calendar_for(
+    clock: rulebooks.Clock, rules: rulebooks.Rulebook, changes: Mapping[date, str] | None = None
+) -> calendars.Calendar:
+    if clock.carries_over == "Commission day":
+        return calendars.commission_days()
+    return calendars.business_days(rules, changes)
+
+
+def count(
+    clock: rulebooks.Clock, trigger: date, calendar: calendars.Calendar, working: Working, *, built_in: bool = True
+) -> Deadline:
     skipped: dict[date, str] = {}
     if clock.unit == "Business Days":
-        due, skipped = _count_open_days(calendar, given.trigger, clock.count)
+        due, skipped = _count_open_days(calendar, trigger, clock.count)
     elif clock.unit == "months":
-        due = given.trigger + relativedelta(months=clock.count)
+        due = trigger + relativedelta(months=clock.count)
     else:
-        due = given.trigger + clock.count * DAY
+        due = trigger + clock.count * DAY
 
     section = clock.section
     direction = "after" if clock.count > 0 else "before"
-    working.add(clock.trigger, _spell(given.trigger), section=section)
+    working.add(clock.trigger, spell(trigger), section=section)
     rule = f"{abs(clock.count)} {clock.unit} {direction}, not counting that day"
     working.add(clock.about, rule, section=section, assumed=clock.assumed)
     for day, reason in skipped.items():
         assumed = built_in and day.weekday() < calendars.SATURDAY
-        working.add("Skipped", f"{_spell(day)} ({reason})", section=section, assumed=assumed)
+        working.add("Skipped", f"{spell(day)} ({reason})", section=section, assumed=assumed)
     ends = clock.ends_at or END_OF_DAY
     hour = f"{clock.ends_at:%H:%M}" if clock.ends_at else "end of day"
-    working.add("Due", f"{_spell(due)}, {hour} Eastern", section=section)
+    working.add("Due", f"{spell(due)}, {hour} Eastern", section=section)
 
     carries_to = None
     if clock.carries_over and calendar.closed(due):
         later = calendar.next_open(due)
         carries_to = datetime.combine(later, ends, EASTERN)
-        working.add(f"May carry over to the next {clock.carries_over}", _spell(later), section=section, assumed=True)
+        working.add(f"May carry over to the next {clock.carries_over}", spell(later), section=section, assumed=True)
     return Deadline(due=due, due_at=datetime.combine(due, ends, EASTERN), carries_to=carries_to, skipped=skipped)

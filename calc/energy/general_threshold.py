@@ -53,6 +53,7 @@ class OfferResult:
     conduct_failed: bool = False
     impact_failed: bool | None = None
     """None where the test was not needed or could not be run."""
+    impact_untested: bool = False
     mitigated_prices: list[Decimal] | None = None
 
 
@@ -160,6 +161,7 @@ def _test_impact(
             "Re-dispatched to meet load less net imports", demand, "MW", section="III.A.5.4", audience=Audience.STAFF
         )
         if hour.lmps is None:
+            result.impact_untested = True
             reason = "the offers do not cover it" if demand > 0 else "imports cover all load"
             working.add("Impact test", f"Could not be tested: {reason}", section="III.A.5.4")
             continue
@@ -179,8 +181,8 @@ def _apply_duration(hour: HourResult, carried: Carried, rules: Rulebook) -> Carr
     carried_on = set()
     for key in carried | results.keys():
         result = results.get(key)
-        # An hour that could not be tested does not show that the supplier stopped being pivotal.
-        still_pivotal = hour.structure is None or key[1] in hour.structure.pivotal
+        # An hour that cannot be tested is mitigated either way, but nothing can be said of the next.
+        still_pivotal = hour.structure is not None and key[1] in hour.structure.pivotal
         mitigated, carries_on = duration.advance(
             carried_in=key in carried, pivotal=still_pivotal, impact_failed=bool(result and result.impact_failed)
         )
@@ -188,6 +190,10 @@ def _apply_duration(hour: HourResult, carried: Carried, rules: Rulebook) -> Carr
             carried_on.add(key)
         if mitigated and result:
             outcome = duration.explain(carried_in=key in carried, carries_on=carries_on)
+            if hour.structure is None:
+                outcome = (
+                    "Mitigation continues from the hour before; without this hour's data it is followed no further"
+                )
             result.working.add("Duration", outcome, section=duration.SECTION)
             _mitigate(result, rules)
     return frozenset(carried_on)

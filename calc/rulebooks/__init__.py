@@ -68,6 +68,23 @@ class Values(_Entry):
     reference_history: Value
     fuel_quote_age: Value
     unverified_offer_cap: Value
+    fuel_price_floor_percent: Value
+    fuel_price_floor_amount: Value
+    preclusion_window: Value
+    preclusion_delay: Value
+    preclusion_first: Value
+    preclusion_repeat: Value
+    dual_fuel_ratio: Value
+    oil_heat_content: Value
+    day_ahead_close: Value
+    re_offer_close: Value
+    real_time_offer_lead: Value
+    consultation_lead: Value
+    consultation_hourly_lead: Value
+    consultation_opens: Value
+    consultation_closes: Value
+    measure_life: Value
+    virtual_restriction_life: Value
     redaction_group_size: Value
     redaction_dominance: Value
 

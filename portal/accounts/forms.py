@@ -8,6 +8,7 @@ from portal.accounts.models import COMPANIES, EMPLOYERS, Affiliation, Invoice, O
 from portal.accounts.services import MANAGES
 from portal.core import clock
 from portal.core.forms import DayField, ProseField
+from portal.core.market_ids import identifier
 from portal.core.roles import Role
 
 
@@ -27,6 +28,14 @@ def freeze(form: forms.BaseForm, name: str, why: str) -> None:
     form.fields[name].help_text = why
 
 
+def _market_id(text: str) -> str:
+    """Spelled as the importer spells it, or a file would make a second record."""
+    try:
+        return identifier(text) if text else ""
+    except ValueError:
+        raise forms.ValidationError("Use digits alone, or a letter followed by letters, digits and hyphens.") from None
+
+
 class OrganisationForm(forms.ModelForm[Organisation]):
     class Meta:
         model = Organisation
@@ -34,8 +43,11 @@ class OrganisationForm(forms.ModelForm[Organisation]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if self.instance.market_id and self.instance.ownerships.filter(from_file=True).exists():
+        if self.instance.in_files:
             freeze(self, "market_id", "Fixed, because imported offers carry it.")
+
+    def clean_market_id(self) -> str:
+        return _market_id(self.cleaned_data["market_id"])
 
     def clean_kind(self) -> str:
         kind: str = self.cleaned_data["kind"]
@@ -75,7 +87,7 @@ class AffiliationForm(forms.ModelForm[Affiliation]):
 class PersonForm(forms.ModelForm[User]):
     class Meta:
         model = User
-        fields = ["username", "name", "email", "role", "organisation", "is_active"]
+        fields = ["username", "name", "email", "role", "organisation", "is_contact", "is_active"]
 
     def __init__(self, *args: Any, manager: User | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -103,6 +115,9 @@ class ResourceForm(forms.ModelForm[Resource]):
         super().__init__(*args, **kwargs)
         if self.instance.last_offered:
             freeze(self, "market_id", "Fixed, because imported offers carry it.")
+
+    def clean_market_id(self) -> str:
+        return _market_id(self.cleaned_data["market_id"])
 
     def clean_fuel_index(self) -> str:
         return str(self.cleaned_data["fuel_index"]).lower()

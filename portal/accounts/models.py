@@ -51,6 +51,7 @@ class Organisation(Record):
     market_id = models.CharField(
         "participant ID", max_length=40, blank=True, help_text="The Lead Participant ID in offer files."
     )
+    in_files = models.BooleanField(default=False, editable=False)
 
     class Meta:
         ordering = ["name", "id"]
@@ -104,6 +105,11 @@ class User(AbstractBaseUser, Guarded):
     role = models.CharField(max_length=20, choices=Role.choices)
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="people")
     is_active = models.BooleanField("may sign in", default=True)
+    is_contact = models.BooleanField(
+        "market monitoring contact",
+        default=False,
+        help_text="A company's notices go to its contacts. If it names none, they go to all its people.",
+    )
     is_demo = models.BooleanField(default=False, editable=False, db_index=True)
 
     USERNAME_FIELD = "username"
@@ -126,6 +132,9 @@ class User(AbstractBaseUser, Guarded):
     @classmethod
     def visibility(cls, viewer: Viewer) -> Q | bool:
         return viewer.role in DIRECTORY or Q(pk=viewer.user_id)
+
+    def walled_off_from(self) -> list[uuid.UUID]:
+        return list(self.walls.filter(lifted_at=None).values_list("organisation", flat=True))
 
     @property
     def may_sign_in(self) -> bool:
@@ -236,10 +245,51 @@ class Invoice(Record):
         return viewer.role in MONITORS
 
     @classmethod
-    def first_for(cls, organisation_id: Any, day: date) -> "Invoice | None":
-        invoices = cls.objects.filter(covering(day), organisation=organisation_id)
+    def first_for(cls, organisation_id: Any, day: date, issued_after: date = date.min) -> "Invoice | None":
+        invoices = cls.objects.filter(covering(day), organisation=organisation_id, issued_on__gt=issued_after)
         return invoices.order_by("issued_on", "received_on").first()
 
     @property
     def in_dispute(self) -> bool:
         return self.disputed_receipt is not None and not self.dispute_ruling
+
+
+class Attestation(Record):
+    """What a monitor's employee signed under III.A.18, in the words that they signed."""
+
+    person = models.ForeignKey(User, models.PROTECT, related_name="attestations")
+    statements = models.JSONField()
+    disclosures = models.TextField(blank=True)
+    signature = models.CharField(max_length=200)
+    signed_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-signed_at"]
+
+    def __str__(self) -> str:
+        return f"Attestation of {self.person}"
+
+    @classmethod
+    def visibility(cls, viewer: Viewer) -> Q | bool:
+        return viewer.role == Role.SUPERVISOR or (viewer.role in MONITORS and Q(person=viewer.user_id))
+
+
+class Wall(Record):
+    """Keeps one of the monitors' people out of a company's cases."""
+
+    person = models.ForeignKey(User, models.PROTECT, related_name="walls")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    reason = models.TextField()
+    raised_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    raised_at = models.DateTimeField()
+    lifted_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-raised_at"]
+
+    def __str__(self) -> str:
+        return f"{self.person} from {self.organisation}"
+
+    @classmethod
+    def visibility(cls, viewer: Viewer) -> Q | bool:
+        return viewer.role == Role.SUPERVISOR or (viewer.role in MONITORS and Q(person=viewer.user_id))

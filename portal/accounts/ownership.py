@@ -82,7 +82,7 @@ def _for_audit(periods: Iterable[Period]) -> list[list[Any]]:
 def record_owner(user: User | None, resource: Resource, owner: Organisation, first: date, last: date | None) -> None:
     if user:
         require_role(user, STAFF, "record an owner")
-    Resource.objects.select_for_update().get(pk=resource.pk)
+    Resource.objects.select_for_update(no_key=True).get(pk=resource.pk)
     before = _periods(Ownership.objects.filter(resource=resource))
     after = _overlay(before, Period(first, last or OPEN, owner.pk, from_file=False))
     _save({resource: after})
@@ -107,11 +107,15 @@ def register(sightings: Sequence[Sighting]) -> Registered:
     owners |= {key: Organisation(market_id=key, name=f"Participant {key}") for key in new_owners}
     Organisation.objects.bulk_create(owners[key] for key in new_owners)
 
+    Organisation.objects.filter(market_id__in={each.participant for each in sightings}, in_files=False).update(
+        in_files=True
+    )
+
     assets = {each.asset for each in sightings}
     known = Resource.objects.filter(market_id__in=assets)
     new_assets = sorted(assets - set(known.values_list("market_id", flat=True)))
     Resource.objects.bulk_create(Resource(market_id=key, name=f"Asset {key}") for key in new_assets)
-    locked = known.select_for_update().prefetch_related(Prefetch("ownerships"))
+    locked = known.select_for_update(no_key=True).prefetch_related(Prefetch("ownerships"))
     resources = {each.market_id: each for each in locked}
 
     outcome = Registered(new_owners, new_assets, [], [])

@@ -39,6 +39,8 @@ def save(user: User | None, form: "forms.ModelForm[M]", topic: str) -> M:
     changes = {name: [form.initial.get(name), values[name]] for name in form.changed_data}
     try:
         with transaction.atomic():
+            if isinstance(form.instance, Invoice):
+                log.take_turn()
             record = form.save()
             if isinstance(record, Invoice):
                 invoices_changed.send(Invoice, organisation_id=record.organisation_id)
@@ -91,7 +93,8 @@ def _check_receipt(invoice: Invoice, received_on: date) -> None:
 @transaction.atomic
 def dispute_receipt(user: User, invoice: Invoice, received_on: date, reason: str) -> None:
     require_role(user, PARTICIPANTS, "dispute an invoice's receipt")
-    invoice = Invoice.visible_to(user).select_for_update().get(pk=invoice.pk)
+    log.take_turn()
+    invoice = Invoice.visible_to(user).get(pk=invoice.pk)
     if invoice.in_dispute:
         raise Conflict("This invoice's receipt is already disputed. The monitor will rule on it.")
     _check_receipt(invoice, received_on)
@@ -103,7 +106,8 @@ def dispute_receipt(user: User, invoice: Invoice, received_on: date, reason: str
 @transaction.atomic
 def rule_on_dispute(user: User, invoice: Invoice, received_on: date, reason: str) -> None:
     require_role(user, STAFF, "rule on a dispute")
-    invoice = Invoice.objects.select_for_update().get(pk=invoice.pk)
+    log.take_turn()
+    invoice = Invoice.objects.get(pk=invoice.pk)
     if not invoice.in_dispute:
         raise Conflict("This invoice has no open dispute.")
     _check_receipt(invoice, received_on)

@@ -2,7 +2,7 @@ from allauth.account import views as allauth
 from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 
-from portal.accounts.views import invoices, organisations, people, resources
+from portal.accounts.views import conduct, invoices, organisations, people, resources
 
 urlpatterns = [
     path("accounts/login/", login_not_required(allauth.login), name="account_login"),
@@ -10,6 +10,10 @@ urlpatterns = [
     path("accounts/password/", allauth.password_change, name="account_change_password"),
     path("accounts/password/<uidb64>/<token>/", people.SetPassword.as_view(), name="set-password"),
     path("account/", people.account, name="account"),
+    path("conduct/", conduct.index, name="conduct"),
+    path("conduct/attest/", conduct.attest, name="attest"),
+    path("conduct/walls/new/", conduct.raise_wall, name="wall-new"),
+    path("conduct/walls/<uuid:pk>/lift/", conduct.lift_wall, name="wall-lift"),
     path("organisations/", organisations.index, name="organisations"),
     path("organisations/new/", organisations.edit, name="organisation-new"),
     path("organisations/<uuid:pk>/", organisations.detail, name="organisation"),

@@ -8,17 +8,23 @@ from django.db import transaction
 from django.utils import timezone
 
 from portal.audit.models import GENESIS, Entry, Head
+from portal.core.confinement import Confined
 from portal.core.forms import plain
+
+
+def take_turn() -> Head:
+    """Lock the chain's head until commit. Whatever changes cases does this first, so such changes cannot deadlock."""
+    return Head.objects.select_for_update().get_or_create(pk=1)[0]
 
 
 def record(actor: Any, event: str, subject: object, /, **detail: Any) -> Entry:
     """Append `topic.action`. An `actor` of None is the portal itself, or its command line.
 
-    Call this inside the change's transaction, after taking every row lock: the head stays locked until commit.
+    Call this inside the change's transaction. The entry is hidden from whoever its `subject` is hidden from.
     """
     topic, _, action = event.partition(".")
     with transaction.atomic():
-        head, _ = Head.objects.select_for_update().get_or_create(pk=1)
+        head = take_turn()
         entry = Entry(
             sequence=head.sequence + 1,
             at=timezone.now(),
@@ -28,6 +34,7 @@ def record(actor: Any, event: str, subject: object, /, **detail: Any) -> Entry:
             subject=plain(str(subject))[:200],
             detail=json.dumps(plain(detail), sort_keys=True, ensure_ascii=False),
             previous=head.digest,
+            **(subject.confinement if isinstance(subject, Confined) else {}),
         )
         entry.digest = entry.expected_digest()
         entry.save(force_insert=True)

@@ -4,14 +4,15 @@ from datetime import UTC
 
 from django.db import models
 
-from portal.core.roles import MONITORS, Role, Viewer
+from portal.core.confinement import Confined
+from portal.core.roles import Role, Viewer
 from portal.core.visibility import Guarded
 
 GENESIS = "0" * 64
 ACCESS_TOPICS = ("organisation", "affiliation", "person", "session", "token")
 
 
-class Entry(Guarded):
+class Entry(Confined):
     sequence = models.PositiveBigIntegerField(primary_key=True)
     at = models.DateTimeField()
     actor = models.CharField(max_length=150, db_index=True)
@@ -33,12 +34,12 @@ class Entry(Guarded):
     def visibility(cls, viewer: Viewer) -> models.Q | bool:
         if viewer.role == Role.ADMINISTRATOR:
             return models.Q(topic__in=ACCESS_TOPICS)
-        return viewer.role in MONITORS
+        return cls.for_monitors(viewer) & ~models.Q(topic="draft")  # a draft is its author's alone
 
     def expected_digest(self) -> str:
         at = self.at.astimezone(UTC).isoformat(timespec="microseconds")
         fields = [self.previous, self.sequence, at, self.actor, self.topic, self.action, self.subject, self.detail]
-        return hashlib.sha256(json.dumps(fields).encode()).hexdigest()
+        return hashlib.sha256(json.dumps([*fields, self.companies, self.external_draft]).encode()).hexdigest()
 
 
 class Head(Guarded):

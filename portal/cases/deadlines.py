@@ -1,40 +1,74 @@
 """Keeps each case's stored deadlines in step with its facts."""
 
-from typing import Any
-
-from django.dispatch import receiver
+from datetime import date, datetime
+from typing import NamedTuple
 
 from calc import rulebooks
-from calc.clocks.deadline import DeadlineInput, deadline
+from calc.clocks import deadline as counting
+from calc.clocks.hours import EASTERN
 from calc.working import Working
-from portal.accounts.services import invoices_changed
-from portal.audit import log
-from portal.cases.models import Case, Deadline
+from portal.cases.models import NEVER, Case, Deadline, Holiday
+from portal.cases.workflow import Clock
+from portal.core import clock as present
 
 
-def recompute(case: Case) -> dict[str, Any]:
-    """Returns the deadlines whose due time changed, for the audit log. The caller holds the case's lock."""
-    rules, moved = rulebooks.load(), {}
+class Moved(NamedTuple):
+    about: str
+    before: datetime | None
+    after: datetime | None
+
+
+def holiday_changes() -> dict[date, str]:
+    return dict(Holiday.objects.values_list("day", "name"))
+
+
+def count(name: str, trigger: date, working: Working | None = None) -> counting.Deadline:
+    """One of the rulebook's clocks, on the calendar as staff keep it."""
+    working = working or Working(rulebooks.load())
+    rule = working.rules.clocks[name]
+    return counting.count(rule, trigger, counting.calendar_for(rule, working.rules, holiday_changes()), working)
+
+
+def _fill(row: Deadline, clock: Clock, section: str) -> None:
+    working = Working(rulebooks.load())
+    row.due_at = row.carries_to = None
+    if clock.set_day:
+        row.about, row.section = clock.about, section
+        row.due_at = datetime.combine(clock.set_day, counting.END_OF_DAY, EASTERN)
+        working.add("Set on", counting.spell(clock.trigger or clock.set_day), section=section)
+        working.add("Rule", "The tariff has no clock for this step, so its date is set case by case", section=section)
+        working.add("Due", f"{counting.spell(clock.set_day)}, end of day Eastern", section=section)
+    else:
+        rule = working.rules.clocks[clock.rule or clock.name]
+        row.about, row.section = clock.about or rule.about, rule.section
+        if clock.trigger:
+            found = count(clock.rule or clock.name, clock.trigger, working)
+            row.due_at, row.carries_to = found.due_at, found.carries_to
+    row.owed_by, row.note, row.optional = clock.owed_by, clock.note[:300], clock.optional
+    row.trigger, row.met_at, row.steps = clock.trigger, clock.met_at, working.as_json()
+
+
+def recompute(case: Case) -> list[Moved]:
+    """Store the case's deadlines and its timer, and save it. Returns the deadlines whose time changed."""
+    moved, now, running = [], present.now(), []
     stored = {each.clock: each for each in Deadline.objects.filter(case=case)}
     for clock in case.workflow.clocks(case):
-        rule, working = rules.clocks[clock.name], Working(rules)
-        found = deadline(DeadlineInput(clock=clock.name, trigger=clock.trigger), working) if clock.trigger else None
-        row = stored.get(clock.name) or Deadline(case=case, clock=clock.name)
-        before = row.due_at
-        row.about, row.section, row.owed_by, row.note = rule.about, rule.section, clock.owed_by, clock.note
-        row.trigger, row.met_at, row.steps = clock.trigger, clock.met_at, working.as_json()
-        row.due_at, row.carries_to = (found.due_at, found.carries_to) if found else (None, None)
-        row.running = not (clock.met_at or case.closed)
+        row = stored.pop(clock.name, None) or Deadline(case=case, clock=clock.name, running=False)
+        before, was_running = (row.due_at, row.carries_to), row.running
+        _fill(row, clock, case.workflow.section)
+        row.running = not (clock.met_at or clock.stopped or case.closed)
+        if (row.due_at, row.carries_to) != before:
+            moved.append(
+                Moved(row.about, *((before[0], row.due_at) if before[0] != row.due_at else (before[1], row.carries_to)))
+            )
+        if not (row.running and row.due_at):
+            row.remind_at = None
+        elif row.due_at != before[0] or not was_running:
+            row.remind_at = now
         row.save()
-        if row.due_at != before:
-            moved[clock.name] = [before, row.due_at]
+        running += [row.due_at] if row.running and row.due_at and row.status != "lapsed" else []
+    Deadline.objects.filter(pk__in=[each.pk for each in stored.values()]).delete()  # a revision changed which apply
+    timer = case.workflow.timer(case) if case.opened_at else None
+    case.next_due, case.wake_at = min(running, default=NEVER), timer[0] if timer else None
+    case.save()
     return moved
-
-
-@receiver(invoices_changed)
-def _follow_invoices(organisation_id: Any, **_: Any) -> None:
-    cases = Case.objects.select_for_update().filter(organisation=organisation_id, is_party=True, closed=False)
-    # Every lock is taken before the first audit entry.
-    for case in list(cases.order_by("pk")):
-        if moved := recompute(case):
-            log.record(None, "case.deadline-moved", case, deadlines=moved)

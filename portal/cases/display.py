@@ -1,14 +1,14 @@
-"""A case as one person may see it, for pages and the API alike."""
+"""A case as one person may see it, for pages, letters and the API alike."""
 
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 
 from portal.accounts.models import User
-from portal.cases.models import Attachment, Case, Deadline, Event
+from portal.cases.models import Attachment, Case, Deadline, Event, Link
 from portal.core import formats
 from portal.core.forms import AmountField, DayField, RowsField
 from portal.core.roles import MONITORS, has_role
@@ -24,23 +24,31 @@ class Answer:
 
 def _spell(field: forms.Field, value: Any) -> str:
     if isinstance(field, AmountField):
-        unit = re.search(r"\((\$.*)\)$", str(field.label))
-        return formats.quantity(value, "$" if unit else "")
+        return formats.quantity(value, "$" if re.search(r"\(\$.*\)$", str(field.label)) else "")
     if isinstance(field, DayField):
         return formats.day(value)
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    chosen = value if isinstance(value, list) else [value]
     if isinstance(field, forms.ModelChoiceField):
         assert field.queryset is not None
-        return str(field.queryset.model._default_manager.get(**{field.to_field_name or "pk": value}))
+        rows = field.queryset.model._default_manager.filter(**{f"{field.to_field_name or 'pk'}__in": chosen})
+        return "; ".join(map(str, rows))
     if isinstance(field, forms.ChoiceField):
-        return str(dict(field.choices)[value])  # type: ignore[arg-type]
+        labels: dict[str, Any] = dict(field.choices)  # type: ignore[arg-type]
+        return "; ".join(str(labels.get(each, each)) for each in chosen)
     return str(value)
 
 
 def answers(event: Event) -> list[Answer]:
     """What was sent with a move, under its form's labels."""
     found = []
-    for name, field in event.case.workflow.moves[event.move].form.base_fields.items():
-        label, value = str(field.label or name.capitalize()).removesuffix(" ($)"), event.values[name]
+    form = event.case.workflow.moves[event.move].form
+    for name in dict.fromkeys([*(form.field_order or ()), *form.base_fields]):
+        field = form.base_fields[name]
+        label, value = str(field.label or name.capitalize()).removesuffix(" ($)"), event.values.get(name)
+        if value in (None, "", []):
+            continue
         if isinstance(field, RowsField):
             columns = field.row_form.base_fields
             rows = [[_spell(column, row[key]) for key, column in columns.items()] for row in value]
@@ -51,22 +59,30 @@ def answers(event: Event) -> list[Answer]:
 
 
 def sender(user: User, event: Event) -> str:
-    """To a company, the monitor speaks as one."""
+    """To outsiders, the monitor speaks as one."""
     actor = event.actor
-    if actor and (has_role(user, MONITORS) or actor.organisation_id == user.organisation_id):
+    if actor and (has_role(user, MONITORS) or actor.role not in MONITORS):
         return actor.name
-    return "The portal" if has_role(user, MONITORS) else "Internal Market Monitor"
+    return "The portal" if has_role(user, MONITORS) else event.case.office
 
 
 def timeline(user: User, case: Case) -> list[Event]:
     files = Prefetch("attachments", Attachment.objects.select_related("file", "case"))
-    return list(Event.visible_to(user).filter(case=case).select_related("actor", "case").prefetch_related(files))
+    events = Event.visible_to(user).filter(case=case.pk)
+    return list(events.select_related("actor", "case").prefetch_related(files))
 
 
 def draft_files(user: User, case: Case) -> QuerySet[Attachment]:
-    return Attachment.visible_to(user).filter(case=case, event=None).select_related("file", "case")
+    return Attachment.visible_to(user).filter(case=case.pk, event=None).select_related("file", "case")
 
 
 def listed(user: User) -> QuerySet[Case]:
-    running = Prefetch("deadlines", Deadline.objects.filter(running=True), "running_deadlines")
-    return Case.visible_to(user).select_related("organisation", "assignee").prefetch_related(running)
+    running = Prefetch("deadlines", Deadline.objects.filter(running=True).defer("steps"))
+    return Case.visible_to(user).prefetch_related("organisation", "assignee", running).defer("draft")
+
+
+def related(user: User, case: Case) -> QuerySet[Case]:
+    """Its parent, its children and what staff linked to it: those of them that the person may see."""
+    links = Link.visible_to(user).filter(Q(case=case) | Q(other=case)).values_list("case", "other")
+    ids = {case.parent_id, *(each for pair in links for each in pair)} - {case.pk, None}
+    return Case.visible_to(user).filter(Q(pk__in=ids) | Q(parent=case)).order_by("created_at")

@@ -7,10 +7,11 @@ from typing import Any
 from django.conf import settings
 from django.core.files import File
 
-from portal.cases.models import Attachment, Case, Event
+from portal.cases.models import Attachment, Case, Event, Scan
 from portal.core import clock
 from portal.core.errors import Refused
 from portal.files import store
+from portal.jobs import runner
 
 TYPES = ("pdf", "csv", "txt", "xlsx", "xls", "docx", "doc", "png", "jpg", "jpeg", "eml", "msg", "zip")
 
@@ -41,10 +42,23 @@ def attach(case: Case, event: Event | None, files: Files) -> list[Attachment]:
     """Attach each file once. With no event, it joins the party's draft."""
     attached = []
     for file in files:
+        file.seek(0)
         which = {"case": case, "event": event, "file": store.keep(file.read()), "name": store.clean_name(file.name)}
         attached.append(Attachment.objects.get_or_create(**which, defaults={"added_at": clock.now()})[0])
     return attached
 
 
-def for_audit(attachments: Sequence[Attachment]) -> list[list[str]]:
-    return [[each.name, each.file_id] for each in attachments]
+def carry(attachments: Sequence[Attachment], event: Event) -> None:
+    """Attach an earlier move's files to this one too, as when a proposal is approved."""
+    for each in attachments:
+        kept = {"file": each.file, "name": each.name, "scan": each.scan}
+        Attachment.objects.create(case=event.case, event=event, added_at=event.at, **kept)
+
+
+def examine_later(event: Event, attachments: Sequence[Attachment], *, trusted: bool) -> None:
+    """A worker scans and indexes the files, so that a slow or absent scanner never costs anyone a deadline."""
+    if not attachments:
+        return
+    if settings.CLAMD and not trusted:
+        event.attachments.update(scan=Scan.PENDING)
+    runner.enqueue(event.actor, "examine-files", f"Scan and index files of {event.case}", event.case, event=event.pk)

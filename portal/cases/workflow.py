@@ -7,20 +7,31 @@ from typing import Any
 
 from django import forms
 
+from calc.working import Working
 from portal.accounts.models import User
-from portal.cases.models import Case, Event, Side
-from portal.core.roles import Role
+from portal.cases.models import AUDIENCES, Case, Event, Side
+from portal.core.roles import MONITORS, Role
 
 SYSTEM: frozenset[Role] = frozenset()
-"""No person may make the move; a job does."""
+"""No person may make the move; the portal does."""
 BACK = "(back)"
-"""As a target: the state that the case was in before the latest run of internal moves."""
+"""As a target: the last state that was not a passing one."""
+
+Values = dict[str, Any]
+Bar = Callable[[Case, User | None], str | None]
+Effect = Callable[[Case, Event], None]
+
+
+def _nothing(*_: object) -> None:
+    return None
 
 
 class MoveForm(forms.Form):
-    """The contents of a move. `case` is None while a new case's first form is being filled in."""
+    """The contents of a move. `case` is not yet saved while a new case's first form is being filled in."""
 
-    def __init__(self, data: Any = None, *, case: Case | None, user: User | None, initial: Any = None) -> None:
+    initial: Values
+
+    def __init__(self, data: Any = None, *, case: Case, user: User | None, initial: Any = None) -> None:
         self.case, self.user = case, user
         super().__init__(data, initial=initial)
         self.prepare()
@@ -28,13 +39,33 @@ class MoveForm(forms.Form):
     def prepare(self) -> None:
         """Fit the fields and their starting values to the case."""
 
+    def offer(self, name: str, rows: Any) -> None:
+        field = self.fields[name]
+        assert isinstance(field, forms.ModelChoiceField)
+        field.queryset = rows
+
 
 @dataclass(frozen=True)
 class State:
     label: str
     waits_on: frozenset[Role] = frozenset()
-    """Who must act next. A state that waits on nobody and is not closed has a job running."""
     closed: bool = False
+    passing: bool = False
+    """Part of making a decision, and so not a state to go back to."""
+
+
+@dataclass(frozen=True)
+class Letter:
+    """A PDF that a worker renders and attaches to the move."""
+
+    title: str
+    opening: str = ""
+    also: tuple[str, ...] = ()
+    """Earlier moves whose contents it sets out first."""
+    to: str = ""
+    """By default, the case's party."""
+    copies: tuple[str, ...] = ()
+    privileged: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,7 +75,7 @@ class Move:
     """How the timeline tells it."""
     by: frozenset[Role]
     sources: tuple[str, ...]
-    target: str = ""
+    target: str | Callable[[Case, Values], str] = ""
     """Blank to leave the state as it is."""
     form: type[MoveForm] = MoveForm
     intro: str = ""
@@ -52,23 +83,36 @@ class Move:
     files: bool = False
     filing: bool = False
     """It may be saved as a draft first, and earns a numbered receipt."""
+    aside: bool = False
+    """Not a step in the proceeding, so its link is a quiet one."""
     ruling: bool = False
     """It answers a question that most cases never raise, so its bar needs no mention on the case's page."""
-    bar: Callable[[Case, User | None], str | None] = lambda case, user: None
+    bar: Bar = _nothing
     """Why the move cannot be made just now, though role and state allow it."""
-    then: Callable[[Case, Event], None] = lambda case, event: None
-    """What follows from the move, in the same transaction."""
+    explain: Callable[[Case, Values, Working], object] = _nothing
+    """Adds the move's working, which is kept with it."""
+    then: Effect = _nothing
+    """Changes to this case, before it is saved."""
+    after: Effect = _nothing
+    """Further moves, on this case or others, in the same transaction."""
+    letters: tuple[Letter, ...] = ()
 
 
 @dataclass(frozen=True)
 class Clock:
-    """One of the rulebook's clocks, as the facts of a case set it."""
+    """A deadline as the facts of a case set it: one of the rulebook's clocks, or a day that someone has set."""
 
     name: str
     owed_by: Side
     trigger: date | None
     met_at: datetime | None = None
     note: str = ""
+    optional: bool = False
+    stopped: bool = False
+    set_day: date | None = None
+    about: str = ""
+    rule: str = ""
+    """The rulebook's clock, where two deadlines of one case share it."""
 
 
 @dataclass(frozen=True)
@@ -77,14 +121,27 @@ class Kind:
     title: str
     prefix: str
     section: str
-    has_party: bool
     states: dict[str, State]
     """A case starts in the first."""
     moves: dict[str, Move]
     """A case is opened by the first."""
-    describe: Callable[[Case, dict[str, Any]], None]
+    describe: Callable[[Case, Values], None]
     """Set the case's title and subject from the valid fields of its first form."""
+    has_party: bool = True
+    audience: str = ""
+    """Party and audience see the case from its first move that is not internal."""
+    parents: tuple[str, ...] = ()
+    """The kinds from whose page it can be started."""
+    stands_alone: bool = True
     clocks: Callable[[Case], Iterable[Clock]] = lambda case: ()
+    timer: Callable[[Case], tuple[datetime, str] | None] = _nothing
+    """When time alone will next move the case, and by which move."""
+
+    @property
+    def outsiders(self) -> frozenset[Role]:
+        """The roles beyond the monitors that can ever see a case of this kind."""
+        acting = frozenset().union(*(move.by for move in self.moves.values())) - MONITORS
+        return acting | AUDIENCES.get(self.audience, frozenset())
 
     @property
     def opening(self) -> str:

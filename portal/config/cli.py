@@ -49,6 +49,7 @@ def parser() -> argparse.ArgumentParser:
     adduser.add_argument("--role", required=True, help="such as administrator, analyst, supervisor or participant")
     adduser.add_argument("--organisation", help="its name or participant ID; for staff, the monitor")
     adduser.add_argument("--name", help="the person's full name")
+    adduser.add_argument("--email", help="where their reminders go")
     command("password", "Print a link that sets a person's password.").add_argument("username")
     command("token", "Print a new API token.").add_argument("username")
 
@@ -63,6 +64,7 @@ def parser() -> argparse.ArgumentParser:
     report.add_argument("--quarter", required=True, help="such as 2025Q2 or 2025-summer")
     report.add_argument("--edition", required=True, choices=["commission", "board", "stakeholder", "public"])
     report.add_argument("--out", required=True, type=Path, metavar="FILE")
+    command("sweep", "Do once what the scheduler does: act on passed deadlines, and send reminders.")
     command("verify", "Check the audit chain and the stored files.")
     calc = command("calc", "List the calculators, or run one on a JSON object or a list of them.")
     calc.add_argument("rule", nargs="?")

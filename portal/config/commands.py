@@ -15,7 +15,7 @@ from portal.accounts import services as accounts
 from portal.accounts.forms import OrganisationForm, PersonForm
 from portal.accounts.models import EMPLOYERS, Organisation, OrganisationKind, User
 from portal.audit import log
-from portal.config import environment, processes
+from portal.config import processes
 from portal.core.errors import Refused
 from portal.core.forms import DayField
 from portal.core.pdf import load_renderer
@@ -105,8 +105,7 @@ def token(args: Namespace) -> None:
 
 
 def password(args: Namespace) -> None:
-    origin = (environment.public_address() or ["http://127.0.0.1:8000"])[0]
-    print(origin + accounts.password_link(None, _person(args.username)))
+    print(settings.ORIGIN + accounts.password_link(None, _person(args.username)))
 
 
 def _employer(name: str | None, role: Role) -> Organisation:
@@ -126,6 +125,7 @@ def adduser(args: Namespace) -> None:
     if args.role not in Role.values:
         raise Refused(f"There is no role {args.role!r}. Choose from: {', '.join(Role.values)}.")
     values = {"username": args.username, "name": args.name or args.username, "role": args.role, "is_active": True}
+    values["email"] = args.email
     form = PersonForm({**values, "organisation": _employer(args.organisation, Role(args.role)).pk}, manager=None)
     accounts.save(None, form, "person")
     password(args)
@@ -157,6 +157,7 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "report": report,
     "scheduler": lambda args: processes.become(processes.scheduler()),
     "serve": serve,
+    "sweep": lambda args: runner.sweep(),
     "token": token,
     "verify": verify,
     "web": lambda args: processes.become(processes.web(args.host, args.port)),

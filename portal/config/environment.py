@@ -67,6 +67,40 @@ def broker(folder: Path) -> tuple[str, str | None, dict[str, Any]]:
     return "filesystem://localhost", "portal.jobs.transport:Transport", {**folders, "polling_interval": 0.2}
 
 
+def mail(folder: Path, *, demo: bool) -> dict[str, Any]:
+    """Django's mail settings. Without a server, and always in the demo, mail is written to the data folder."""
+    url = os.environ.get("IMM_SMTP_URL")
+    if demo or not url:
+        return {"EMAIL_BACKEND": "django.core.mail.backends.filebased.EmailBackend", "EMAIL_FILE_PATH": folder / "mail"}
+    parts, ports = urlsplit(url), {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+    try:
+        port = parts.port or ports[parts.scheme]
+    except (KeyError, ValueError):
+        port = 0
+    if not (port and parts.hostname and parts.scheme in ports):
+        raise ImproperlyConfigured("IMM_SMTP_URL must look like smtp+starttls://user:password@host:587.")
+    return {
+        "EMAIL_HOST": parts.hostname,
+        "EMAIL_PORT": port,
+        "EMAIL_HOST_USER": unquote(parts.username or ""),
+        "EMAIL_HOST_PASSWORD": unquote(parts.password or ""),
+        "EMAIL_USE_TLS": parts.scheme == "smtp+starttls",
+        "EMAIL_USE_SSL": parts.scheme == "smtps",
+        "EMAIL_TIMEOUT": 10,
+    }
+
+
+def clamd() -> str | tuple[str, int] | None:
+    """The virus scanner's socket file, or its host and port."""
+    address = os.environ.get("IMM_CLAMD")
+    if not address or address.startswith("/"):
+        return address or None
+    host, _, port = address.rpartition(":")
+    if not (host and port.isdecimal()):
+        raise ImproperlyConfigured("IMM_CLAMD must be HOST:PORT, or the full path of clamd's socket.")
+    return host, int(port)
+
+
 def public_address() -> tuple[str, str] | None:
     """The origin and host name at which people reach the portal, if that is not loopback."""
     url = os.environ.get("IMM_URL")

@@ -84,6 +84,7 @@ def serve(host: str, port: int, advice: str) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stopping.set())
     connections.close_all()
+    os.environ["IMM_PORT"] = str(port)  # for the links in the worker's mail
     commands = {"web server": web(host, port), "worker": worker(), "scheduler": scheduler()}
     children: dict[str, subprocess.Popen[bytes]] = {}
     try:

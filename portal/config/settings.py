@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "portal.marketdata",
     "portal.mitigation",
     "portal.cases",
+    "portal.notifications",
     "portal.reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -87,6 +88,11 @@ FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FILES = 400
 MAX_ATTACHMENT_BYTES = 25 * 2**20
 MAX_MARKET_FILE_BYTES = 200 * 2**20
+CLAMD = environment.clamd()
+
+globals().update(environment.mail(DATA_DIR, demo=DEMO))
+DEFAULT_FROM_EMAIL = os.environ.get("IMM_MAIL_FROM") or f"monitor@{_address[1] if _address else 'localhost'}"
+ORIGIN = _address[0] if _address else f"http://127.0.0.1:{os.environ.get('IMM_PORT', '8000')}"
 
 TIME_ZONE = "America/New_York"
 USE_TZ = True
@@ -126,6 +132,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
+        "Side": "portal.cases.models.Side",
         "JobState": "portal.jobs.models.JobState",
         "ReportState": "portal.reports.models.ReportState",
         "EditionKind": "portal.reports.editions.EditionKind",

@@ -5,22 +5,28 @@ from rest_framework.routers import SimpleRouter
 
 from portal.accounts.api import InvoiceViewSet, ResourceViewSet
 from portal.calculators.api import CalculatorDetail, CalculatorList
-from portal.cases.api import CaseViewSet
+from portal.cases.api import registers
+from portal.cases.api.cases import CaseViewSet
 from portal.home import views as home
 from portal.jobs.api import JobViewSet
 from portal.marketdata.api import UploadViewSet
 from portal.mitigation.api import AppliedViewSet, FindingViewSet, ReferenceLevelViewSet, ScreenedDayViewSet
+from portal.notifications.api import NotificationViewSet
 from portal.reports.api import ReportViewSet
 
 api = SimpleRouter()
 api.register("applied-mitigation", AppliedViewSet, "api-applied")
 api.register("cases", CaseViewSet, "api-case")
+api.register("cost-data", registers.CostDataViewSet, "api-cost-data")
+api.register("deadlines", registers.DeadlineViewSet, "api-deadline")
 api.register("findings", FindingViewSet, "api-finding")
 api.register("imports", UploadViewSet, "api-import")
 api.register("invoices", InvoiceViewSet, "api-invoice")
 api.register("jobs", JobViewSet, "api-job")
+api.register("notices", NotificationViewSet, "api-notification")
 api.register("reference-levels", ReferenceLevelViewSet, "api-level")
 api.register("reports", ReportViewSet, "api-report")
+api.register("resettlement", registers.ResettlementViewSet, "api-resettlement")
 api.register("resources", ResourceViewSet, "api-resource")
 api.register("screenings", ScreenedDayViewSet, "api-screening")
 
@@ -34,9 +40,12 @@ urlpatterns = [
     path("", include("portal.jobs.views")),
     path("", include("portal.marketdata.views")),
     path("", include("portal.mitigation.views")),
+    path("", include("portal.notifications.views")),
     path("", include("portal.reports.views")),
     path("api/schema/", login_not_required(SpectacularAPIView.as_view()), name="api-schema"),
     path("api/v1/calculators/", CalculatorList.as_view(), name="api-calculators"),
     path("api/v1/calculators/<slug:name>/", CalculatorDetail.as_view(), name="api-calculator"),
+    path("api/v1/fuel-sheets/<slug:name>/", registers.FuelSheet.as_view(), name="api-fuel-sheet"),
+    path("api/v1/search/", registers.Search.as_view(), name="api-search"),
     path("api/v1/", include(api.urls)),
 ]

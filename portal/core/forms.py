@@ -71,6 +71,22 @@ class ProseField(forms.CharField):
         return {}  # a maxlength attribute would silently cut pasted text
 
 
+class YesNoField(forms.ChoiceField):
+    """Must be answered, unlike a checkbox. The API sends true or false."""
+
+    widget = forms.RadioSelect
+    default_error_messages = {"required": "Choose yes or no.", "invalid_choice": "Choose yes or no."}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(choices=[("yes", "Yes"), ("no", "No")], **options)
+
+    def prepare_value(self, value: Any) -> Any:
+        return ("yes" if value else "no") if isinstance(value, bool) else value
+
+    def clean(self, value: Any) -> bool:
+        return bool(super().clean(self.prepare_value(value)) == "yes")
+
+
 class RowsInput(forms.Widget):
     template_name = "forms/rows.html"
     use_fieldset = True
@@ -140,7 +156,7 @@ def plain(value: Any) -> Any:
     """A form's values as JSON can hold them, with numbers kept exact as text."""
     if isinstance(value, Mapping):
         return {str(key): plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | models.QuerySet):
         return [plain(each) for each in value]
     if isinstance(value, models.Model):
         return str(value.pk)

@@ -1,6 +1,8 @@
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
+from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
@@ -22,6 +24,7 @@ STAFF = frozenset({Role.ANALYST, Role.SUPERVISOR})
 MONITORS = STAFF | {Role.EXTERNAL}
 SUPERVISORS = frozenset({Role.SUPERVISOR})
 PARTICIPANTS = frozenset({Role.PARTICIPANT})
+REGULATORS = frozenset({Role.COMMISSION, Role.STATE})
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,18 @@ class Viewer:
     role: Role | None = None
     user_id: int | None = None
     organisation_id: Any = None
+    find_walls: Callable[[], list[UUID]] = list
+
+    @cached_property
+    def walls(self) -> list[UUID]:
+        """The companies whose cases are closed to this person."""
+        return self.find_walls()
 
     @classmethod
     def of(cls, user: Any) -> Self:
         if not getattr(user, "may_sign_in", False):
             return cls()
-        return cls(Role(user.role), user.pk, user.organisation_id)
+        return cls(Role(user.role), user.pk, user.organisation_id, user.walled_off_from)
 
 
 def has_role(user: Any, roles: Collection[Role]) -> bool:

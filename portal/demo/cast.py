@@ -75,6 +75,7 @@ PEOPLE = (
     Person("state", "Demo State Regulator", Role.STATE, OrganisationKind.STATE),
     Person("board", "Demo Board Member", Role.BOARD, OrganisationKind.ISO),
     Person("external", "Demo External Monitor", Role.EXTERNAL, OrganisationKind.EXTERNAL_MONITOR),
+    Person("external2", "Demo External Reviewer", Role.EXTERNAL, OrganisationKind.EXTERNAL_MONITOR),
     Person("neutral", "Demo Neutral", Role.NEUTRAL, OrganisationKind.NEUTRAL),
     Person("administrator", "Demo Administrator", Role.ADMINISTRATOR, OrganisationKind.MONITOR),
 )

@@ -12,17 +12,17 @@ from calc.clocks.hours import DAY, days_between
 from portal.accounts import forms
 from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
-from portal.cases import engine
-from portal.cases.kinds import KINDS
 from portal.core import clock
 from portal.core.errors import Refused
-from portal.demo import cast
+from portal.demo import cast, proceedings
 from portal.demo.casework import Request, on, play
 from portal.demo.market import Event, Market
+from portal.jobs import runner
 from portal.marketdata.models import Upload
 from portal.marketdata.services import start_import
 from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding
+from portal.notifications.models import Notification
 from portal.reports import periods
 from portal.reports import services as reports
 
@@ -52,6 +52,7 @@ def _directory(first: date) -> dict[str, User]:
     people, password = {}, make_password(cast.PASSWORD)
     for person in cast.PEOPLE:
         values = {**person._asdict(), "organisation": employers[person.employer].pk, "is_active": True}
+        values |= {"email": f"{person.username}@demo.invalid", "is_contact": person.username in FILERS}
         form = forms.PersonForm(values, manager=None)
         form.instance.is_demo, form.instance.password = True, password
         people[person.username] = accounts.save(None, form, "person")
@@ -124,15 +125,16 @@ def load(say: Callable[[str], None]) -> None:
     say("Working its cases…")
     for request in _requests(quarter.first, today):
         play(request, people)
-    concern = {"title": "Repeated mark-ups on tight days", "concern": "The same supplier has now done this twice."}
-    with on(today - DAY):
-        engine.open_case(analyst, KINDS["investigation"], concern, finding=newest)
+    proceedings.play_all(people, newest)
 
     say("Releasing its quarterly report…")
     with on(quarter.last + 28 * DAY):
         report = reports.prepare(analyst, quarter.name)
     with on(quarter.last + 30 * DAY):
         reports.release(supervisor, report)
+    with on(today, 23):
+        runner.sweep()
+    Notification.objects.filter(created_at__lt=clock.now() - 3 * DAY).update(read=True)
 
 
 def load_once(say: Callable[[str], None]) -> None:

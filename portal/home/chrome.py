@@ -7,8 +7,10 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from portal.accounts.models import DIRECTORY, holds_demo
+from portal.cases.queues import READERS
 from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, SUPERVISORS, Role, Viewer
 from portal.demo import cast
+from portal.notifications.models import Notification
 
 SIGNED_IN = frozenset(Role)
 MARKET = MONITORS | PARTICIPANTS
@@ -16,7 +18,15 @@ MARKET = MONITORS | PARTICIPANTS
 # Each group is a tab, and its pages a second row.
 MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
     "Home": [("Home", "home", SIGNED_IN)],
-    "Cases": [("Cases", "cases", MARKET), ("Invoices", "invoices", MARKET)],
+    "Cases": [
+        ("Cases", "cases", READERS),
+        ("Search", "search", READERS),
+        ("Calendar", "calendar", READERS),
+        ("Holidays", "holidays", MARKET),
+        ("Invoices", "invoices", MARKET),
+        ("Cost data", "cost-data", MARKET),
+        ("Resettlement", "resettlement", MARKET),
+    ],
     "Mitigation": [
         ("Screening", "screening", MONITORS),
         ("Findings", "findings", MONITORS),
@@ -31,7 +41,7 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
         ("People", "people", DIRECTORY),
     ],
     "Calculators": [("Calculators", "calculators", SIGNED_IN)],
-    "Records": [("Jobs", "jobs", MONITORS), ("Audit log", "audit", DIRECTORY)],
+    "Records": [("Jobs", "jobs", MONITORS), ("Audit log", "audit", DIRECTORY), ("Conduct", "conduct", MONITORS)],
 }
 
 
@@ -47,8 +57,10 @@ def _menu(path: str, role: Role | None) -> list[dict[str, Any]]:
 
 
 def chrome(request: HttpRequest) -> dict[str, Any]:
-    role = Viewer.of(getattr(request, "user", None)).role
+    viewer = Viewer.of(getattr(request, "user", None))
+    role, unread = viewer.role, len(Notification.visible_to(viewer).filter(read=False).order_by().values("pk")[:100])
     return {
+        "unread": "99+" if unread > 99 else unread,
         "menu": _menu(request.path, role),
         "is_monitor": role in MONITORS,
         "is_staff": role in STAFF,

@@ -4,20 +4,20 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
-from django.db.models import Exists, Min, OuterRef, Q
-from django.db.models.expressions import F
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
 from portal.accounts.access import SignedIn
+from portal.accounts.conduct import attestation_due
 from portal.accounts.models import Invoice, User
-from portal.cases import display
-from portal.cases.kinds import KINDS
+from portal.cases import display, queues, starting
 from portal.core import clock
 from portal.core.roles import MONITORS, PARTICIPANTS, Role, has_role
 from portal.jobs.models import Job, JobState
 from portal.marketdata.datasets import REAL_TIME_OFFERS
 from portal.marketdata.models import Partition
+from portal.mitigation.freshness import outdated_days
 from portal.mitigation.models import AppliedMitigation, Finding, ScreenedDay
 from portal.reports import periods, services
 from portal.reports.models import Report, ReportState
@@ -26,18 +26,11 @@ SHOWN = 25
 
 
 def _cases(user: User) -> dict[str, Any]:
-    column = "shared_state" if has_role(user, PARTICIPANTS) else "state"
-    mine = Q(pk=None)
-    for kind in KINDS.values():
-        states = [name for name, state in kind.states.items() if user.role in state.waits_on]
-        mine |= Q(kind=kind.name, **{f"{column}__in": states})
-    cases = display.listed(user).filter(closed=False)
-    soonest = cases.annotate(next_due=Min("deadlines__due_at", filter=Q(deadlines__running=True)))
-    soonest = soonest.order_by(F("next_due").asc(nulls_last=True), "created_at")
+    mine, cases = queues.waiting_on(user), display.listed(user).filter(closed=False).order_by(*queues.BY_DEADLINE)
     return {
-        "my_cases": soonest.filter(mine)[:SHOWN],
-        "other_cases": soonest.exclude(mine)[:SHOWN],
-        "open_cases": cases.count(),
+        "my_cases": cases.filter(mine)[:SHOWN],
+        "other_cases": cases.exclude(mine)[: SHOWN // 2],
+        "startable": [kind for kind in starting.startable(user).values() if kind.stands_alone],
     }
 
 
@@ -57,13 +50,16 @@ def _monitoring(user: User) -> dict[str, Any]:
         "disputes": Invoice.visible_to(user).filter(disputed_receipt__isnull=False, dispute_ruling="")[:SHOWN],
         "report_due": None if reports.filter(state=ReportState.RELEASED).exists() else period,
         "report_draft": reports.first(),
+        "stale": outdated_days(),
+        "attestation_due": attestation_due(user),
+        "fuel_check": Job.visible_to(user).filter(kind="dual-fuel").first(),
     }
 
 
 def home(request: SignedIn) -> HttpResponse:
     user = request.user
     context: dict[str, Any] = {"reports": services.library(user).filter(state=ReportState.RELEASED)[:4]}
-    if has_role(user, MONITORS | PARTICIPANTS):
+    if has_role(user, queues.READERS):
         context |= _cases(user)
     if has_role(user, MONITORS):
         context |= _monitoring(user)

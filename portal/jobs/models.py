@@ -2,7 +2,8 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from portal.core.roles import MONITORS, Viewer
+from portal.core.confinement import Confined
+from portal.core.roles import Viewer
 from portal.core.visibility import Record
 
 
@@ -13,7 +14,7 @@ class JobState(models.TextChoices):
     FAILED = "failed"
 
 
-class Job(Record):
+class Job(Record, Confined):
     kind = models.CharField(max_length=40)
     title = models.CharField(max_length=200)
     params = models.JSONField(default=dict)
@@ -41,7 +42,7 @@ class Job(Record):
 
     @classmethod
     def visibility(cls, viewer: Viewer) -> models.Q | bool:
-        return viewer.role in MONITORS
+        return cls.for_monitors(viewer)
 
     @property
     def pending(self) -> bool:

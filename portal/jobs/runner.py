@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.audit import log
+from portal.core.confinement import Confined
 from portal.core.errors import Conflict, Refused
 from portal.core.forms import plain
 from portal.core.roles import STAFF, require_role
@@ -39,6 +40,7 @@ class JobKind:
 
 
 KINDS: dict[str, JobKind] = {}
+CHORES: list[Callable[[], None]] = []
 _foreground: ContextVar[list[Job] | None] = ContextVar("foreground", default=None)
 
 
@@ -50,9 +52,16 @@ def handles(kind: str, queue: Queue = "calculation") -> Callable[[Handler], Hand
     return register
 
 
-def enqueue(user: User | None, kind: str, title: str, /, **params: Any) -> Job:
+def every_sweep(chore: Callable[[], None]) -> Callable[[], None]:
+    """Register work for the scheduler. It must do whatever is due and undone, however long since it last ran."""
+    CHORES.append(chore)
+    return chore
+
+
+def enqueue(user: User | None, kind: str, title: str, about: Confined | None = None, /, **params: Any) -> Job:
     """Add a job. Workers hear of it only once the caller's transaction has committed."""
-    job = Job.objects.create(kind=kind, title=title[:200], params=plain(params), created_by=user)
+    hidden = about.confinement if about else {}
+    job = Job.objects.create(kind=kind, title=title[:200], params=plain(params), created_by=user, **hidden)
     held = _foreground.get()
     transaction.on_commit(lambda: wake(job) if held is None else held.append(job))
     return job
@@ -142,6 +151,15 @@ def run(job_id: Any, report: Progress | None = None, *, may_retry: bool = True) 
 
 
 def sweep() -> None:
+    for chore in CHORES:
+        try:
+            chore()
+        except Exception:
+            logger.exception("The sweep could not %s.", chore.__name__.replace("_", " "))
+
+
+@every_sweep
+def revive_jobs() -> None:
     """Requeue the jobs whose worker went silent, and remind the broker of those still waiting."""
     now = timezone.now()
     silent = Job.objects.filter(state=JobState.RUNNING, heartbeat__lt=now - STALE_AFTER)
@@ -156,8 +174,8 @@ def sweep() -> None:
 @transaction.atomic
 def retry(user: User, job: Job) -> None:
     require_role(user, STAFF, "retry a job")
-    failed = Job.objects.filter(pk=job.pk, state=JobState.FAILED)
-    if not failed.update(state=JobState.QUEUED, refused=False, finished_at=None, heartbeat=timezone.now()):
-        raise Conflict("Only a failed job can be retried.")
+    ended = Job.objects.filter(pk=job.pk, state__in=(JobState.FAILED, JobState.DONE))
+    if not ended.update(state=JobState.QUEUED, refused=False, finished_at=None, heartbeat=timezone.now()):
+        raise Conflict("The job has not ended yet.")
     log.record(user, "job.retried", job, id=job.pk)
     transaction.on_commit(lambda: wake(job))

@@ -26,6 +26,7 @@ REAL_TIME_OFFERS = Dataset("real-time-offers", "Real-time offers", ("hour", "ass
 PRICES = Dataset("prices", "Prices", ("hour", "location"))
 SYSTEM = Dataset("system", "System hours", ("hour",))
 FUEL = Dataset("fuel-prices", "Fuel prices", ("day", "index"), hourly=False)
+OFFERED_FUELS = Dataset("offered-fuels", "Offered fuels", ("day", "asset"), hourly=False)
 
 OFFERS = (DAY_AHEAD_OFFERS, REAL_TIME_OFFERS)
-DATASETS = {each.name: each for each in (*OFFERS, PRICES, SYSTEM, FUEL)}
+DATASETS = {each.name: each for each in (*OFFERS, PRICES, SYSTEM, FUEL, OFFERED_FUELS)}

@@ -18,10 +18,11 @@ from portal.files import store as files
 from portal.files.models import StoredFile
 from portal.jobs.runner import Progress
 from portal.marketdata import readers, store
-from portal.marketdata.datasets import FUEL, OFFERS
-from portal.marketdata.models import Upload
+from portal.marketdata.datasets import FUEL, OFFERS, REAL_TIME_OFFERS
+from portal.marketdata.models import Partition, Upload
 from portal.marketdata.readers.sheet import BadFile
 from portal.marketdata.readers.table import Reading
+from portal.marketdata.services import imported
 
 MAX_PROBLEMS = 10
 
@@ -72,7 +73,15 @@ def _check_fuel_units(reading: Reading) -> None:
 def _sightings(readings: Sequence[Reading]) -> list[ownership.Sighting]:
     """Each unbroken run of days on which one participant led an asset. Real-time, the later word, wins a day."""
     columns = ["asset", "day", "participant"]
-    frames = [each.frame.select(columns).unique() for market in OFFERS for each in readings if each.dataset is market]
+    day_ahead, real_time = (
+        [each.frame.select(columns).unique() for each in readings if each.dataset is market] for market in OFFERS
+    )
+    earlier = Partition.objects.filter(
+        dataset=REAL_TIME_OFFERS.name,
+        current=True,
+        period__in={day for frame in day_ahead for day in frame["day"].unique()},
+    )
+    frames = [*day_ahead, *(store.load(each).select(columns).unique() for each in earlier), *real_time]
     if not frames:
         return []
     days = pl.concat(frames).unique(["asset", "day"], keep="last", maintain_order=True).sort("asset", "day")
@@ -122,6 +131,8 @@ def import_files(user: User | None, sent: Sequence[tuple[str, StoredFile]], prog
             if changed:
                 subject = formats.count(len(sent), "file")
                 log.record(user, "market-data.imported", subject, files=outcomes, **vars(registered))
+                spans = [(each.dataset, each.frame["day"].min(), each.frame["day"].max()) for each in changed]
+                imported.send(Upload, user=user, spans=spans)
     except Refused as error:
         raise Refused(f"{error}\nNothing was imported.") from None
     return {

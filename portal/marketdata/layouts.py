@@ -109,7 +109,17 @@ FUEL = Layout(
         Column("unit", "unit", "text", "$/MMBtu"),
     ),
 )
-LAYOUTS = (OFFER_REPORT, PRICES, SYSTEM, FUEL)
+OFFERED_FUELS = Layout(
+    "offered-fuels",
+    "Offered fuels",
+    (
+        _DATE,
+        Column("asset", "asset", "id", "11"),
+        Column("offered_index", "offered_index", "text", "ny-harbor-ulsd"),
+        Column("other_index", "other_index", "text", "henry-hub"),
+    ),
+)
+LAYOUTS = (OFFER_REPORT, PRICES, SYSTEM, FUEL, OFFERED_FUELS)
 
 
 def write(layout: Layout, rows: Iterable[Sequence[object]]) -> str:
@@ -134,5 +144,5 @@ def _example(layout: Layout) -> list[list[str]]:
 TEMPLATES = {
     "day-ahead-offers": write_offer_report("Day-Ahead", _example(OFFER_REPORT)),
     "real-time-offers": write_offer_report("Real-Time", _example(OFFER_REPORT)),
-    **{layout.name: write(layout, _example(layout)) for layout in (PRICES, SYSTEM, FUEL)},
+    **{layout.name: write(layout, _example(layout)) for layout in LAYOUTS[1:]},
 }

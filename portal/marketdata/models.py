@@ -36,7 +36,7 @@ class Upload(Record):
 
 
 class Partition(Guarded):
-    """One version of a dataset's day (for fuel prices, its month): a Parquet file that never changes."""
+    """One version of a dataset's day (for daily data, its month): a Parquet file that never changes."""
 
     dataset = models.CharField(max_length=40)
     period = models.DateField()
@@ -45,7 +45,7 @@ class Partition(Guarded):
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="partitions")
     rows = models.PositiveIntegerField()
-    # By ISO date: the hours that are complete, or for fuel the number of quotes.
+    # By ISO date: the hours that are complete, or for daily data the number of rows.
     filled = models.JSONField()
 
     class Meta:

@@ -8,6 +8,7 @@ from typing import Any
 from django.conf import settings
 from django.core.files import File
 from django.db import transaction
+from django.dispatch import Signal
 
 from calc.clocks.hours import days_between, hours_of
 from portal.accounts.models import User
@@ -19,6 +20,9 @@ from portal.jobs import runner
 from portal.jobs.models import Job
 from portal.marketdata.datasets import DATASETS
 from portal.marketdata.models import Partition
+
+imported = Signal()
+"""Sent with `user` and `spans`, each changed dataset's first and last day, inside the import's transaction."""
 
 
 def start_import(user: User | None, sent: "Sequence[File[Any]]") -> Job:
@@ -51,7 +55,7 @@ def coverage(user: User, first: date, last: date) -> dict[date, dict[str, Cover]
             if (day := date.fromisoformat(text)) not in days:
                 continue
             if not DATASETS[partition.dataset].hourly:
-                cover = Cover("loaded", formats.count(filled, "quote"))
+                cover = Cover("loaded", formats.count(filled, "row"))
             elif filled < len(hours_of(day)):
                 cover = Cover("partial", f"{filled} of {len(hours_of(day))} hours", partition.version)
             else:

@@ -19,6 +19,8 @@ class Snapshot:
     """The store as it stands at one moment, so that an import cannot change a run's inputs part-way."""
 
     def __init__(self, last: date, first: date = FIRST_DAY) -> None:
+        # Imports take turns, so whatever arrives later has a higher id.
+        self.newest = Partition.objects.order_by("pk").values_list("pk", flat=True).last() or 0
         current = Partition.objects.filter(current=True, period__range=(first.replace(day=1), last))
         self._partitions = {(each.dataset, each.period): each for each in current.select_related("file")}
 
@@ -39,7 +41,7 @@ class Snapshot:
 
 
 def _filled(dataset: Dataset, frame: pl.DataFrame) -> dict[str, int]:
-    counted = pl.col("hour") if dataset.hourly else pl.col("index")
+    counted = pl.col("hour") if dataset.hourly else pl.col(dataset.key[-1])
     if dataset is PRICES:
         counted = counted.filter(pl.col("location") == HUB, pl.col("da_lmp", "rt_lmp").is_not_null())
     return {day.isoformat(): count for day, count in frame.group_by("day").agg(counted.n_unique()).rows()}

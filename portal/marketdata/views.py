@@ -9,9 +9,8 @@ from django.urls import path
 from calc.clocks.hours import days_between
 from portal.accounts.access import SignedIn, only
 from portal.core import clock
-from portal.core.errors import Refused
-from portal.core.forms import DayField, FilesField
-from portal.core.pages import form_page, page_of, posted
+from portal.core.forms import FilesField
+from portal.core.pages import form_page, month_asked, page_of, posted
 from portal.core.roles import MONITORS, STAFF
 from portal.files import store as files
 from portal.marketdata import services
@@ -30,10 +29,7 @@ class UploadForm(forms.Form):
 def index(request: SignedIn) -> HttpResponse:
     extent = services.extent(request.user)
     latest = max((day for name, days in extent.items() if DATASETS[name].hourly for day in days), default=clock.today())
-    try:
-        month = DayField.parse(f"{request.GET.get('month') or f'{latest:%Y-%m}'}-01")
-    except Refused:
-        raise Http404 from None
+    month = month_asked(request, latest)
     summary = [
         (DATASETS[name], days, set(days_between(min(days), max(days))) - set(days) if days else set())
         for name, days in extent.items()

@@ -48,7 +48,7 @@ class ReferenceLevelSerializer(serializers.ModelSerializer[ReferenceLevel]):
 class AppliedSerializer(serializers.ModelSerializer[AppliedMitigation]):
     class Meta:
         model = AppliedMitigation
-        fields = [*RESOURCE_DAY, "confirmed_at", "hours_ending", "hours"]
+        fields = [*RESOURCE_DAY, "confirmed_at", "removed_on", "hours_ending", "hours"]
 
 
 class RunSerializer(serializers.Serializer[Any]):

@@ -24,6 +24,8 @@ class ScreenedDay(Record):
     rule_values = models.JSONField()
     software = models.CharField(max_length=40)
     inputs = models.JSONField()  # ids of market data partitions
+    newest_input = models.PositiveBigIntegerField()  # the latest partition that existed, read or not
+    rests_on = models.DateField()  # the earliest day whose mitigation could have run on into this one
     sites = models.JSONField()  # each asset's fuel index and node, where known
     hours = models.JSONField()
     offered_mwh = models.JSONField()  # by participant, over the tested hours
@@ -59,7 +61,14 @@ class ScreenedDay(Record):
         ]
         if self.untested_offers:
             notes.append(f"{formats.count(self.untested_offers, 'offer-hour')} had a block with no reference level.")
+        if self.untested_impact:
+            failing = formats.count(self.untested_impact, "offer-hour")
+            notes.append(f"{failing} failed conduct, but no LMP could be worked out to test for impact.")
         return " ".join(notes)
+
+    @property
+    def untested_impact(self) -> int:
+        return sum(hour["untested_impact"] for hour in self.hours)
 
 
 class ResourceDay(Record):
@@ -126,6 +135,7 @@ class AppliedMitigation(ResourceDay):
     basis = models.TextField()
     confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     confirmed_at = models.DateTimeField()
+    removed_on = models.DateField(null=True)  # by an ADR Neutral
 
     class Meta(ResourceDay.Meta):
         constraints = [models.UniqueConstraint(fields=["resource", "day"], name="one_mitigation_per_resource_day")]

@@ -10,7 +10,7 @@ import polars as pl
 from django.db import transaction
 
 from calc import rulebooks
-from calc.clocks.hours import DAY, hour_ending
+from calc.clocks.hours import hour_ending
 from calc.energy.conduct import ConductTest
 from calc.energy.general_threshold import HourResult, OfferResult
 from calc.units import FUEL_PLACES, megawatts
@@ -21,8 +21,8 @@ from portal.core import clock, formats, locks
 from portal.core.forms import plain
 from portal.jobs.models import Job
 from portal.jobs.runner import Progress
-from portal.marketdata.datasets import FUEL, OFFERS, PRICES, SYSTEM
 from portal.marketdata.store import Snapshot
+from portal.mitigation import freshness
 from portal.mitigation.models import Finding, ReferenceLevel, ScreenedDay
 from portal.mitigation.references import History, Site
 from portal.mitigation.screening import DayResult, screen
@@ -38,6 +38,7 @@ def _hour_summary(start: datetime, hour: HourResult) -> dict[str, Any]:
         "conduct_failures": sum(offer.conduct_failed for offer in hour.offers),
         "mitigated": sum(offer.mitigated_prices is not None for offer in hour.offers),
         "untested_offers": hour.untested_offers,
+        "untested_impact": sum(offer.impact_untested for offer in hour.offers),
         "lmp_at_offer": hour.lmps[0] if hour.lmps else None,
         "lmp_at_reference": hour.lmps[1] if hour.lmps else None,
     }
@@ -116,11 +117,8 @@ class Recorder:
             )
 
     def _pins(self, result: DayResult) -> list[int]:
-        day, snapshot = result.inputs.day, self.history.snapshot
-        since = self.history.window(result.rests_on)[0]
-        age = int(self.history.rules.values.fuel_quote_age.value) * DAY
-        spans = [*((each, since) for each in (*OFFERS, PRICES)), (SYSTEM, result.rests_on), (FUEL, since - age)]
-        return [each.pk for dataset, first in spans for each in snapshot.partitions(dataset, first, day)]
+        spans = freshness.spans(result.inputs.day, result.rests_on, self.history.rules)
+        return [each.pk for span in spans for each in self.history.snapshot.partitions(*span)]
 
     def save(self, result: DayResult) -> ScreenedDay:
         day, rules = result.inputs.day, self.history.rules.on(result.inputs.day)
@@ -137,6 +135,8 @@ class Recorder:
             rule_values={name: str(value.value) for name, value in rules.values},
             software=VERSION,
             inputs=self._pins(result),
+            newest_input=self.history.snapshot.newest,
+            rests_on=result.rests_on,
             sites={asset: list(site) for asset, site in self.history.sites.items() if any(site)},
             hours=hours,
             offered_mwh=plain(offered),

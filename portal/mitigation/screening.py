@@ -38,10 +38,6 @@ class DayInputs:
         rows = [] if hours is None else hours.select("hour", "load", "net_import", "reserve").rows()
         return cls(day, frame, offers, {hour: System(*map(megawatts, kw)) for hour, *kw in rows})
 
-    @property
-    def testable(self) -> bool:
-        return any(self.offers[hour] for hour in self.system)
-
 
 @dataclass
 class DayResult:
@@ -64,10 +60,10 @@ def _curves(blocks: pl.DataFrame, levels: Levels, hour: datetime) -> Curves:
 def _lead_in(history: History, first: date) -> date:
     """The day to start from, so that mitigation running through midnight is the same whatever range is asked for."""
     start = first
-    while (inputs := DayInputs.read(history.snapshot, start - DAY)) and inputs.testable:
+    while inputs := DayInputs.read(history.snapshot, start - DAY):
         hour = hours_of(inputs.day)[-1]
         structure = structure_of(inputs.offers[hour], inputs.system.get(hour), history.rules.on(inputs.day))
-        if structure and not structure.pivotal:
+        if not (structure and structure.pivotal):
             break
         start = inputs.day
     return start
@@ -79,7 +75,7 @@ def screen(history: History, first: date, last: date) -> Iterator[tuple[date, Da
     rests_on = start = _lead_in(history, first)
     for day in days_between(start, last):
         inputs, result = DayInputs.read(history.snapshot, day), None
-        if not (inputs and inputs.testable):
+        if not inputs:
             carried = frozenset()
         if not carried:
             rests_on = day

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from datetime import date
 
 from django.db import transaction
+from django.dispatch import Signal
 from pydantic import BaseModel
 
 from calc import rulebooks
@@ -19,6 +20,9 @@ from portal.marketdata.models import Partition
 from portal.mitigation.models import AppliedMitigation, Finding, ScreenedDay
 
 MAX_DAYS = 366
+
+confirmed = Signal()
+"""Sent with `applied`, inside the confirmation's transaction."""
 
 
 class RunRequest(BaseModel, frozen=True):
@@ -69,6 +73,7 @@ def confirm(user: User, finding: Finding, hours_ending: Collection[str], basis: 
         confirmed_at=clock.now(),
     )
     log.record(user, "mitigation.confirmed", applied, id=applied.pk, hours_ending=hours, basis=basis)
+    confirmed.send(AppliedMitigation, applied=applied)
     return applied
 
 
@@ -81,7 +86,3 @@ def disagreements(screened: ScreenedDay) -> list[tuple[AppliedMitigation, list[s
     found = {each.resource_id: each.mitigated_names for each in screened.findings.filter(mitigated_hours__gt=0)}
     applied = AppliedMitigation.objects.filter(day=screened.day).select_related("resource")
     return [(each, hours) for each in applied if (hours := found.get(each.resource_id, [])) != each.hours_ending]
-
-
-def outdated(screened: ScreenedDay) -> bool:
-    return Partition.objects.filter(pk__in=screened.inputs, current=False).exists()

@@ -13,7 +13,7 @@ from portal.core.errors import Refused
 from portal.core.forms import DayField, plain
 from portal.core.pages import form_page, page_of, posted
 from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, SUPERVISORS
-from portal.mitigation import charts, services
+from portal.mitigation import charts, freshness, services
 from portal.mitigation.forms import ConfirmForm, RunForm
 from portal.mitigation.models import AppliedMitigation, Finding, ReferenceLevel, ScreenedDay
 
@@ -73,7 +73,7 @@ def screened_day(request: SignedIn, pk: UUID) -> HttpResponse:
         "hours": [{**hour, "pivotal": [names[key] for key in hour["pivotal"]]} for hour in screened.hours],
         "findings": _findings(request).filter(screened=screened).select_related("resource", "organisation"),
         "versions": ScreenedDay.visible_to(request.user).filter(day=screened.day),
-        "outdated": services.outdated(screened),
+        "outdated": freshness.outdated(screened),
         "disagreements": services.disagreements(screened),
     }
     return render(request, "mitigation/day.html", context)
@@ -120,7 +120,11 @@ def applied_list(request: SignedIn) -> HttpResponse:
 
 def applied(request: SignedIn, pk: UUID) -> HttpResponse:
     record = AppliedMitigation.visible_or_404(request.user, pk=pk)
-    return render(request, "mitigation/applied.html", {"applied": record} | _chosen_hour(request, record.hours))
+    cases = (
+        record.cases.model.visible_to(request.user).filter(applied=record).select_related("organisation", "assignee")
+    )
+    context = {"applied": record, "cases": cases.prefetch_related("deadlines")}
+    return render(request, "mitigation/applied.html", context | _chosen_hour(request, record.hours))
 
 
 @only(MONITORS | PARTICIPANTS)

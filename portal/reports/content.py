@@ -28,8 +28,8 @@ def gives_away(shares: Shares, rules: Rulebook) -> bool:
 class Piece:
     form: ClassVar[str]
     audience: frozenset[EditionKind] = EVERYONE
-    groups: Sequence[Shares] = ()
-    """Every group of participants that the piece shows, or that a reader could work out with it."""
+    groups: list[Shares] = field(default_factory=list)
+    """The participants that the piece shows, then every other group that a reader could work out with it."""
 
     def safe(self, rules: Rulebook) -> bool:
         return not any(gives_away(shares, rules) for shares in self.groups)
@@ -78,6 +78,27 @@ class Section:
     title: str
     pieces: Sequence[Piece] = field(default_factory=list)
     audience: frozenset[EditionKind] = EVERYONE
+
+
+def _figures(sections: Sequence[Section]) -> list[Figure]:
+    pieces = (piece for section in sections for piece in section.pieces if isinstance(piece, Figures))
+    return [figure for piece in pieces for figure in piece.figures if figure.groups]
+
+
+def make_up(sections: Sequence[Section]) -> dict[str, dict[str, str]]:
+    """Who makes up each figure, to be kept with the report."""
+    return {each.label: {str(who): str(part) for who, part in each.groups[0].items()} for each in _figures(sections)}
+
+
+def guard_against(sections: Sequence[Section], released: Sequence[Mapping[str, Mapping[str, str]]]) -> None:
+    """A reader can subtract a released report of an overlapping period from this one, so each difference is a group."""
+    ours = make_up(sections)
+    for figure in _figures(sections):
+        for theirs in (each[figure.label] for each in released if figure.label in each):
+            mine = ours[figure.label]
+            figure.groups.append(
+                {who: Decimal(mine.get(who, 0)) - Decimal(theirs.get(who, 0)) for who in {*mine, *theirs}}
+            )
 
 
 def _cut_piece(piece: Piece, edition: EditionKind, rules: Rulebook) -> Piece | None:

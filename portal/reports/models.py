@@ -1,3 +1,4 @@
+from dateutil.relativedelta import relativedelta
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -23,6 +24,7 @@ class Report(Record):
 
     quarter = models.CharField(max_length=20)
     first_day = models.DateField()
+    make_up = models.JSONField(default=dict)  # who makes up each figure, so that a later report cannot give one away
     version = models.PositiveIntegerField()  # one more than the quarter's releases before it, so drafts leave no gaps
     state = models.CharField(max_length=10, choices=ReportState.choices, default=ReportState.RENDERING)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
@@ -46,6 +48,12 @@ class Report(Record):
     @classmethod
     def visibility(cls, viewer: Viewer) -> Q | bool:
         return viewer.role in MONITORS or Q(state=ReportState.RELEASED)
+
+    @classmethod
+    def released_over(cls, period: periods.Period) -> models.QuerySet["Report"]:
+        """The released reports whose periods share a day with this one."""
+        overlapping = Q(first_day__gt=period.first - relativedelta(months=3), first_day__lte=period.last)
+        return cls.objects.filter(overlapping, state=ReportState.RELEASED)
 
     @property
     def period(self) -> periods.Period:

@@ -3,19 +3,27 @@ from collections.abc import Iterable, Iterator
 from calc import rulebooks
 from portal import VERSION
 from portal.accounts.models import holds_demo
+from portal.cases.identifiers import Identifiers
 from portal.core import clock
 from portal.core.pdf import render_pdf
 from portal.reports import content, leaks, sections
 from portal.reports.editions import CONFIDENTIAL, READERS, EditionKind
+from portal.reports.models import Report
 from portal.reports.periods import Period
 
 
+def compute(period: Period) -> list[content.Section]:
+    whole = sections.build(period, rulebooks.load())
+    content.guard_against(whole, list(Report.released_over(period).values_list("make_up", flat=True)))
+    return whole
+
+
 def render(
-    period: Period, editions: Iterable[EditionKind], version: int | None
+    period: Period, whole: list[content.Section], editions: Iterable[EditionKind], version: int | None
 ) -> Iterator[tuple[EditionKind, bytes, list[str]]]:
     """Each edition's PDF, from one set of figures, and what it gives away. With no `version`, it is marked a draft."""
     rules = rulebooks.load()
-    whole, hidden = sections.build(period, rules), leaks.secrets()
+    hidden = Identifiers()
     shared = {"period": period, "version": version, "prepared": clock.now(), "rulebook": rules, "software": VERSION}
     for edition in editions:
         context = {

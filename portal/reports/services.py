@@ -64,6 +64,8 @@ def release_barred(user: User, report: Report) -> str | None:
     others = Report.objects.filter(quarter=report.quarter).exclude(pk=report.pk)
     if others.filter(created_at__gt=report.created_at).exists():
         return "The quarter's report has been prepared again since. Release the latest draft."
+    if Report.released_over(report.period).filter(released_at__gt=report.created_at).exists():
+        return "A report that overlaps this one was released since. Prepare this one again, to redact it to match."
     return "You prepared this report, so another supervisor must release it." if report.author == user else None
 
 

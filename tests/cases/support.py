@@ -48,8 +48,8 @@ def as_posted(values):
     return {key: value for key, value in values.items() if key != "hours"} | rows
 
 
-def invoice(user, received, number="1", instance=None):
-    days = {"first_day": DAY, "last_day": DAY, "issued_on": received, "received_on": received}
+def invoice(user, received, number="1", instance=None, day=DAY):
+    days = {"first_day": day, "last_day": day, "issued_on": received, "received_on": received}
     return accounts.save(
         None,
         InvoiceForm({"organisation": user.organisation_id, "number": number, **days}, instance=instance),

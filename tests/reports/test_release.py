@@ -2,6 +2,7 @@ import pytest
 
 from portal.accounts.models import Resource
 from portal.audit.models import Entry
+from portal.cases.identifiers import Identifiers
 from portal.core.errors import Conflict, Refused
 from portal.core.pdf import load_renderer
 from portal.files import store
@@ -90,7 +91,7 @@ def test_the_leak_check_finds_secrets_and_lets_lookalikes_pass(people):
         "20,721 MW in 100 hours of 2025, at $0.20721": None,
     }
     for html, hit in pages.items():
-        found = " ".join(leaks.find(load_renderer().HTML(string=html).write_pdf(), leaks.secrets()))
+        found = " ".join(leaks.find(load_renderer().HTML(string=html).write_pdf(), Identifiers()))
         assert hit in found if hit else not found
 
 

@@ -3,6 +3,7 @@ from django import template
 from portal.accounts.models import User
 from portal.cases import display
 from portal.cases.models import Case, Event
+from portal.cases.workflow import Move
 
 register = template.Library()
 register.filter(display.answers)
@@ -14,8 +15,13 @@ def state_label(case: Case, user: User) -> str:
 
 
 @register.filter
+def move_of(event: Event) -> Move:
+    return event.case.workflow.moves[event.move]
+
+
+@register.filter
 def told(event: Event) -> str:
-    return event.case.workflow.moves[event.move].done
+    return move_of(event).done
 
 
 @register.filter

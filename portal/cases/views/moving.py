@@ -9,59 +9,52 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from portal.accounts.access import SignedIn
-from portal.cases import display, engine, evidence
-from portal.cases.kinds import KINDS
+from portal.cases import display, engine, evidence, starting
 from portal.cases.models import Attachment, Case, Event
-from portal.cases.workflow import Kind
 from portal.core.errors import InvalidForm, Refused
-from portal.core.pages import posted
-from portal.core.roles import has_role
-from portal.mitigation.models import Finding
 
 
 class MovePage:
-    """One request for a move's form. `case` is None until a new case is first saved."""
+    """One request for a move's form. With a `subject`, the case is a new one, and is not saved yet."""
 
-    def __init__(self, request: SignedIn, kind: Kind, name: str, case: Case | None, **subject: Any) -> None:
-        self.request, self.user, self.kind, self.name, self.case = request, request.user, kind, name, case
-        self.subject = subject
-        self.move = engine.move_named(self.user, kind, name)
+    def __init__(self, request: SignedIn, case: Case, name: str, subject: dict[str, Any] | None = None) -> None:
+        self.request, self.user, self.case, self.name, self.subject = request, request.user, case, name, subject
+        self.move = engine.move_named(self.user, case.workflow, name)
         self.files = request.FILES.getlist("files")
         try:
             self.key = uuid.UUID(request.POST.get("key", ""))
         except ValueError:
             self.key = uuid.uuid4()
 
-    def respond(self, **initial: Any) -> HttpResponse:
+    def respond(self) -> HttpResponse:
         if self.request.method == "POST":
             return self._post()
-        if self.case:
-            try:
-                engine.check_open(self.user, self.case, self.move)
-            except Refused as error:
-                messages.error(self.request, str(error))
-                return redirect(self.case)
-            initial = self.case.draft if self.move.filing else {}
+        try:
+            engine.check_open(self.user, self.case, self.move)
+        except Refused as error:
+            messages.error(self.request, str(error))
+            return redirect(self.case if self.subject is None else self.case.parent or "cases")
+        initial = self.case.draft if self.move.filing else {}
         return self._show(self.move.form(case=self.case, user=self.user, initial=initial))
 
     def _post(self) -> HttpResponse:
-        data = self.request.POST
+        data, user = self.request.POST, self.user
         try:
-            repeat = Event.visible_to(self.user).filter(key=self.key, actor=self.user, move=self.name).first()
-            if repeat:
+            if repeat := Event.visible_to(user).filter(key=self.key, actor=user, move=self.name).first():
                 return self._done(repeat)
             if self.move.filing and (saved := self._save_draft()):
                 return saved
-            if self.case is None:
-                return self._done(engine.open_case(self.user, self.kind, data, self.files, self.key, **self.subject))
-            seen = data.get("seen", "")
+            if self.subject is not None:
+                return self._done(
+                    engine.open_case(user, self.case.workflow, data, self.files, self.key, **self.subject)
+                )
             return self._done(
-                engine.make_move(self.user, self.case, self.name, data, self.files, key=self.key, seen=seen)
+                engine.make_move(user, self.case, self.name, data, self.files, key=self.key, seen=data.get("seen", ""))
             )
         except InvalidForm as error:
             form = error.form
         except Refused as error:
-            form = self.move.form(posted(self.request), case=self.case, user=self.user)
+            form = self.move.form(data, case=self.case, user=user)
             form.add_error(None, str(error))
         if self.files:
             form.add_error(None, "Choose your files again: they were not kept.")
@@ -70,12 +63,12 @@ class MovePage:
     def _save_draft(self) -> HttpResponse | None:
         """Keep the typing and every acceptable file before anything can go wrong. None means: now submit."""
         data, files = self.request.POST, self.files
-        good = [file for file in files if not evidence.problem(file)]
-        if self.case:
+        good = [file for file in files if self.move.files and not evidence.problem(file)]
+        if self.subject is None:
             self.case = engine.save_draft(self.user, self.case, self.name, data, good, self.key)
         else:
-            self.case = engine.start_draft(self.user, self.kind, data, good, self.key)
-        self.files = []
+            self.case = engine.start_draft(self.user, self.case.workflow, data, good, self.key, **self.subject)
+        self.files, self.subject = [], None
         evidence.check(files)
         if "remove" in data:
             engine.remove_from_draft(self.user, Attachment.visible_or_404(self.user, case=self.case, pk=data["remove"]))
@@ -87,22 +80,22 @@ class MovePage:
     def _done(self, event: Event) -> HttpResponse:
         if event.receipt:
             return redirect(event.receipt_url)
-        messages.success(self.request, f"Recorded: {self.move.done.lower()}.")
+        messages.success(self.request, f"{self.move.done}.")
         return redirect(event.case)
 
     def _show(self, form: forms.BaseForm) -> HttpResponse:
-        case = self.case
+        case, saved = self.case, self.subject is None
         context = {
             "form": form,
-            "kind": self.kind,
             "move": self.move,
             "name": self.name,
             "case": case,
+            "saved": saved,
             "key": self.key,
-            "seen": engine.seen_by(self.user, case) if case else "",
-            "draft_files": display.draft_files(self.user, case) if case and self.move.filing else (),
-            "deadlines": case.deadlines.filter(running=True) if case else (),
-            "events": display.timeline(self.user, case)[::-1] if case else (),
+            "seen": engine.seen_by(self.user, case) if saved else "",
+            "draft_files": display.draft_files(self.user, case) if self.move.filing else (),
+            "deadlines": case.deadlines.filter(running=True) if saved else (),
+            "events": display.timeline(self.user, case)[::-1],
             "types": evidence.TYPES,
             "limit_mb": evidence.limit_mb(),
         }
@@ -110,15 +103,17 @@ class MovePage:
 
 
 def new(request: SignedIn, kind_name: str) -> HttpResponse:
-    kind = KINDS.get(kind_name)
-    if kind is None or not has_role(request.user, kind.moves[kind.opening].by):
+    kind = starting.startable(request.user).get(kind_name)
+    if kind is None:
         raise Http404
-    if "finding" not in request.GET:
-        return MovePage(request, kind, kind.opening, None).respond()
-    finding = Finding.visible_or_404(request.user, pk=request.GET["finding"])
-    return MovePage(request, kind, kind.opening, None, finding=finding).respond(title=f"Offers of {finding}")
+    subject = starting.subject(request.user, kind, request.GET)
+    try:
+        case = engine.blank(request.user, kind, **subject)
+    except Refused as error:
+        messages.error(request, str(error))
+        return redirect("cases")
+    return MovePage(request, case, kind.opening, subject).respond()
 
 
 def move(request: SignedIn, number: str, name: str) -> HttpResponse:
-    case = Case.visible_or_404(request.user, number=number)
-    return MovePage(request, case.workflow, name, case).respond()
+    return MovePage(request, Case.visible_or_404(request.user, number=number), name).respond()

@@ -1,55 +1,48 @@
+from typing import Any
 from uuid import UUID
 
-from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
-from portal.accounts.access import SignedIn, only
-from portal.cases import display, engine
-from portal.cases.kinds import KINDS
-from portal.cases.models import Attachment, Case, Deadline, Event
-from portal.core.forms import plain
-from portal.core.pages import page_of
-from portal.core.roles import MONITORS, PARTICIPANTS, has_role
+from portal.accounts.access import SignedIn
+from portal.cases import display, engine, record, starting
+from portal.cases.models import Attachment, Case, Deadline, Event, Link
+from portal.core.errors import Conflict
+from portal.core.roles import MONITORS, has_role
 from portal.files import store
-from portal.jobs.models import Job
-
-VIEWS = {"open": Q(closed=False), "closed": Q(closed=True), "all": Q()}
+from portal.jobs.models import Job, JobState
 
 
-@only(MONITORS | PARTICIPANTS)
-def index(request: SignedIn) -> HttpResponse:
-    show, query = request.GET.get("show", "all"), plain(request.GET.get("q", "").strip())
-    cases = display.listed(request.user).filter(VIEWS.get(show, Q()))
-    if query:
-        cases = cases.filter(
-            Q(number__icontains=query) | Q(title__icontains=query) | Q(organisation__name__icontains=query)
-        )
-    startable = [kind for kind in KINDS.values() if has_role(request.user, kind.moves[kind.opening].by)]
-    context = {"page": page_of(request, cases), "query": query, "show": show, "views": VIEWS, "startable": startable}
-    return render(request, "cases/list.html", context)
+def _actions(request: SignedIn, case: Case) -> dict[str, Any]:
+    moves = engine.moves_for(request.user, case)
+    bars = {name: move.bar(case, request.user) for name, move in moves.items()}
+    offered = {name: move for name, move in moves.items() if not bars[name]}
+    following = list(starting.next_steps(request.user, case))
+    reasons = [bars[name] for name, move in moves.items() if not move.ruling] + [reason for _, reason in following]
+    return {
+        "moves": {name: move for name, move in offered.items() if not move.aside},
+        "asides": {name: move for name, move in offered.items() if move.aside},
+        "next_kinds": [kind for kind, reason in following if not reason],
+        "barred": dict.fromkeys(filter(None, reasons)),
+    }
 
 
 def detail(request: SignedIn, number: str) -> HttpResponse:
     user = request.user
     case = Case.visible_or_404(user, number=number)
     events = display.timeline(user, case)
-    moves = engine.moves_for(user, case)
-    open_moves = {name: move for name, move in moves.items() if not move.bar(case, user)}
-    main = {name: move for name, move in open_moves.items() if move.target or move.ruling}
-    state = case.workflow.states[case.state_for(user)]
-    working = None
-    if not (state.waits_on or state.closed):
-        working = Job.visible_to(user).filter(params__event=engine.seen_by(user, case)).first()
+    unfinished = Job.visible_to(user).filter(state__in=(JobState.QUEUED, JobState.RUNNING, JobState.FAILED))
     context = {
+        **_actions(request, case),
         "case": case,
         "events": events[::-1],
         "deadlines": Deadline.visible_to(user).filter(case=case),
-        "moves": main,
-        "other_moves": {name: move for name, move in open_moves.items() if name not in main},
-        "barred": {move.bar(case, user) for name, move in moves.items() if name not in open_moves and not move.ruling},
-        "has_draft": has_role(user, PARTICIPANTS) and (case.draft or display.draft_files(user, case).exists()),
-        "job": working,
+        "related": display.related(user, case),
+        "findings": Link.visible_to(user).filter(case=case).exclude(finding=None).select_related("finding__resource"),
+        "has_draft": not has_role(user, MONITORS)
+        and case.organisation_id == user.organisation_id
+        and (case.draft or display.draft_files(user, case).exists()),
+        "job": unfinished.filter(params__event__in=[str(event.pk) for event in events]).first(),
     }
     return render(request, "cases/case.html", context)
 
@@ -62,8 +55,17 @@ def receipt(request: SignedIn, number: str, serial: int) -> HttpResponse:
 
 def send_attachment(user: object, number: str, pk: UUID | str) -> HttpResponseBase:
     found = Attachment.visible_or_404(user, case__number=number, pk=pk)
-    return store.download(user, found.file, found.name, topic="case", subject=number)
+    if found.held:
+        raise Conflict(f"{found} cannot be downloaded. {found.get_scan_display()}.")
+    return store.download(user, found.file, found.name, topic="case" if found.event_id else "draft", subject=found.case)
 
 
 def attachment(request: SignedIn, number: str, pk: UUID) -> HttpResponseBase:
-    return send_attachment(request.user, number, pk)
+    try:
+        return send_attachment(request.user, number, pk)
+    except Conflict as error:
+        return render(request, "403.html", {"exception": str(error)}, status=409)
+
+
+def export(request: SignedIn, number: str) -> HttpResponseBase:
+    return record.export(request.user, Case.visible_or_404(request.user, number=number))

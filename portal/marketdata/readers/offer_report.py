@@ -68,15 +68,19 @@ def _keep_data_rows(sheet: Sheet) -> list[str]:
     return [sheet.line(row) for row, tag in others if tag == "C"]
 
 
-def _date_order(sheet: Sheet) -> spellings.Order:
-    """Month first, unless a spreadsheet turned the rows' dates against the report's own comment."""
-    found = re.search(r"Report for: (\d\d/\d\d/\d{4})", sheet.preamble, re.IGNORECASE)
-    try:
-        if found and spellings.day(found[1], "month-first") == spellings.day(sheet.cells["day"][0] or "", "day-first"):
-            return "day-first"
-    except ValueError:
-        pass  # the row's own error comes later, with its place
-    return "month-first"
+def _date_order(sheet: Sheet, comments: str) -> spellings.Order:
+    """Month first, unless a spreadsheet turned the rows' dates, so that only day first fits the report's own range."""
+    ranges = re.findall(r"Report for: (\d\d/\d\d/\d{4}) - (\d\d/\d\d/\d{4})", comments, re.IGNORECASE)
+
+    def fits(order: spellings.Order) -> bool:
+        try:
+            spans = [[spellings.day(end, "month-first") for end in ends] for ends in ranges]
+            days = [spellings.day(text, order) for text in sheet.cells["day"].drop_nulls().unique()]
+        except ValueError:
+            return False  # the row's own error comes later, with its place
+        return all(any(first <= day <= last for first, last in spans) for day in days)
+
+    return "day-first" if fits("day-first") and not fits("month-first") else "month-first"
 
 
 def _check_offers(sheet: Sheet, frame: pl.DataFrame) -> None:
@@ -90,11 +94,11 @@ def _check_offers(sheet: Sheet, frame: pl.DataFrame) -> None:
 
 
 def read(sheet: Sheet) -> table.Reading:
-    comments = _keep_data_rows(sheet)
-    dataset = _market(sheet.file, "\n".join([sheet.preamble, *comments]))
+    comments = "\n".join([sheet.preamble, *_keep_data_rows(sheet)])
+    dataset = _market(sheet.file, comments)
     if sheet.cells.is_empty():
         return table.Reading(sheet.file, dataset, pl.DataFrame(), [NO_DATA])
-    reading = table.typed(sheet, dataset, {"status": _status}, _date_order(sheet))
+    reading = table.typed(sheet, dataset, {"status": _status}, _date_order(sheet, comments))
     _check_offers(sheet, reading.frame)
     hours = reading.frame.group_by("day").agg(pl.col("hour").n_unique()).rows()
     if short := [day for day, count in hours if count < len(hours_of(day))]:

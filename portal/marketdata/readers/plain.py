@@ -1,4 +1,6 @@
-"""The portal's own layouts: prices, system hours and fuel prices."""
+"""The portal's own layouts."""
+
+import re
 
 import polars as pl
 
@@ -10,7 +12,7 @@ FUEL_UNITS = ("$/MMBtu", "$/gallon")
 
 
 def _location(text: str) -> str:
-    name = table.label(text).upper()
+    name = re.sub(r"^(\d+)[.,]0+$", r"\1", table.label(text).upper())
     return HUB if name in ("HUB", "4000") else name
 
 
@@ -26,7 +28,7 @@ def read(sheet: Sheet) -> table.Reading:
         raise BadFile(sheet.file, "it has a header but no data. Add rows under the header.")
     words: dict[str, table.Parser] = {
         "location": _location,
-        "index": lambda text: table.label(text).lower(),
+        **dict.fromkeys(("index", "offered_index", "other_index"), lambda text: table.label(text).lower()),
         "unit": _unit,
     }
     reading = table.typed(sheet, DATASETS[sheet.layout.name], words)

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -77,10 +78,10 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _find_header(name: str, lines: list[str]) -> tuple[int, str, Layout]:
+def _find_header(name: str, lines: list[str], layouts: Sequence[Layout]) -> tuple[int, str, Layout]:
     """The line, delimiter and layout under which the most headings are known."""
     best, found = 1, None
-    known = [(layout, set(map(normal, layout.headings))) for layout in LAYOUTS]
+    known = [(layout, set(map(normal, layout.headings))) for layout in layouts]
     for index, line in enumerate(lines[:HEADER_WITHIN]):
         for delimiter in DELIMITERS:
             headings = set(map(normal, _cells(line, delimiter)))
@@ -89,9 +90,9 @@ def _find_header(name: str, lines: list[str]) -> tuple[int, str, Layout]:
                 if (score := len(headings & names - {"hourending"})) > best:
                     best, found = score, (index, delimiter, layout)
     if found is None:
-        titles = ", ".join(layout.title for layout in LAYOUTS)
+        titles = ", ".join(layout.title for layout in layouts)
         problem = f"no header row of a known layout ({titles}) is in its first {HEADER_WITHIN} rows."
-        raise BadFile(name, f"{problem} Start from a template on the Market data page.")
+        raise BadFile(name, f"{problem} Start from a template.")
     return found
 
 
@@ -136,21 +137,50 @@ def _parse(name: str, body: str, delimiter: str, width: int, first_row: int) -> 
     return pl.DataFrame(rows, schema=schema, orient="row")
 
 
-def split(name: str, text: str) -> Sheet:
+def _check_widths(name: str, body: str, delimiter: str, frame: pl.DataFrame, width: int, needed: int) -> None:
+    """A row with a cell too many or too few would be read with its values under the wrong headings."""
+
+    def refuse_first(wrong: pl.Expr, problem: str) -> None:
+        if (rows := frame.filter(wrong)).height:
+            raise BadFile(name, problem, rows["row"][0])
+
+    cells = pl.exclude("row", "is_data")
+    swallows_rows = cells.str.contains("\n", literal=True) & (
+        cells.str.count_matches(delimiter, literal=True) >= needed - 1
+    )
+    refuse_first(pl.any_horizontal(swallows_rows), "a quotation mark here takes in the rows below. Remove it.")
+    too_long = f"it has more cells than the header. Quote any value that holds {delimiter!r}, or remove the extra."
+    refuse_first(pl.any_horizontal(pl.nth(range(width + 1, frame.width - 1)).is_not_null()), too_long)
+
+    records = pl.Series([body]).str.replace_all('"[^"]*"', "").str.split("\n").explode()
+    widths = (records.str.count_matches(delimiter, literal=True) + 1).head(frame.height)
+    if len(widths) < frame.height:
+        return  # stray quotation marks inside cells, which the parser took as text
+    frame = frame.with_columns(width=widths).filter("is_data")
+    if frame.height == 1 or frame["width"].n_unique() > 1:  # some programs end every row with a delimiter
+        usual = frame["width"].mode().min() if frame.height > 2 else width
+        refuse_first((pl.col("width") > width) & (pl.col("width") != usual), too_long)
+    refuse_first(
+        pl.col("width") < needed, "the row stops short, as in a cut-off copy. Give it a cell for each heading."
+    )
+
+
+def split(name: str, text: str, layouts: Sequence[Layout] = LAYOUTS) -> Sheet:
     lines = text.split("\n")
-    index, delimiter, layout = _find_header(name, lines)
+    index, delimiter, layout = _find_header(name, lines, layouts)
     header = _cells(lines[index], delimiter)
     positions = _positions(name, layout, header, index + 1)
-    frame = _parse(name, "\n".join(lines[index + 1 :]), delimiter, len(header), index + 2)
+    body = "\n".join(lines[index + 1 :])
+    frame = _parse(name, body, delimiter, len(header), index + 2)
     frame = frame.select(pl.all().str.strip_chars().replace("", None)).with_row_index("row", offset=index + 2)
 
-    spare = frame.filter(pl.any_horizontal(pl.nth(range(len(header) + 1, frame.width)).is_not_null()))
-    if spare.height:
-        problem = f"it has more cells than the header. Quote any value that holds {delimiter!r}, or remove the extra."
-        raise BadFile(name, problem, spare["row"][0])
-    unfinished = _cells(lines[-1], delimiter)
-    if "tag" not in positions and any(unfinished) and len(unfinished) <= max(positions.values()):
-        raise BadFile(name, "the last row stops short, as in a cut-off copy. Send the whole file.", len(lines))
+    needed = max(positions[column.name] for column in layout.columns if column.needed) + 1
+    data = (
+        pl.col(str(positions["tag"])).is_in(["D", "d"])
+        if "tag" in positions
+        else pl.any_horizontal(pl.exclude("row").is_not_null())
+    )
+    _check_widths(name, body, delimiter, frame.with_columns(is_data=data), len(header), needed)
 
     absent = [pl.lit(None, pl.String).alias(each.name) for each in layout.columns if each.name not in positions]
     cells = frame.select("row", *(pl.col(str(at)).alias(column) for column, at in positions.items()))

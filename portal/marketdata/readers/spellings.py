@@ -32,16 +32,20 @@ def _unsigned(text: str) -> tuple[int, str]:
 
 def decimal_mark(texts: Collection[str], delimiter: str) -> Mark | None:
     """The file's decimal mark, or None if nothing in it settles whether 1,234 is above a thousand."""
-    if not any("," in text for text in texts) and delimiter != ";":
+    if delimiter == "," and not any("," in text for text in texts):
         return "."
-    votes = {".": 0, ",": 0}
+    votes = {".": 0, ",": 0, "either": 0}
     for text in texts:
-        fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(_unsigned(text)[1])]
+        digits = _unsigned(text)[1]
+        fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(digits)]
         if len(fits) == 1:
             votes[fits[0]] += 1
-    if votes[","] > votes["."]:
+        elif fits and "," in digits:
+            votes["either"] += 1
+    # Outside a semicolon file, one mistyped 2,40 must not turn every 13,200 into thirteen.
+    if votes[","] > votes["."] and (delimiter == ";" or votes[","] > votes["either"]):
         return ","
-    return "." if votes["."] or delimiter == "," else None
+    return "." if votes["."] or votes[","] or delimiter == "," else None
 
 
 def scaled(text: str, places: int, mark: Mark | None) -> int:
@@ -110,12 +114,3 @@ def hour_name(text: str) -> str:
     if not found or not 1 <= int(found[1]) <= 24:
         raise ValueError("is not an hour ending. Use 1 to 24, and 2X for the hour that repeats in autumn.")
     return f"{int(found[1])}{found[2]}"
-
-
-def identifier(text: str) -> str:
-    """An id, the same whether or not a spreadsheet dropped its leading zeros or added decimals."""
-    if found := re.fullmatch(r"(\d{1,40})(?:[.,]0{1,2})?", text, re.ASCII):
-        return str(int(found[1]))
-    if not re.fullmatch(r"[A-Za-z][\w-]{0,39}", text, re.ASCII):
-        raise ValueError("is not an ID. Use digits with no separators; in a spreadsheet, format the column as text.")
-    return text.upper()

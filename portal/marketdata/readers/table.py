@@ -11,6 +11,7 @@ import polars as pl
 from calc.clocks.hours import hours_by_name
 from calc.units import FUEL_PLACES, MW_PLACES, PRICE_PLACES
 from portal.core import formats
+from portal.core.market_ids import identifier
 from portal.marketdata.datasets import Dataset
 from portal.marketdata.layouts import Column
 from portal.marketdata.readers import spellings
@@ -107,7 +108,7 @@ def typed(sheet: Sheet, dataset: Dataset, words: dict[str, Parser], order: spell
     parsers: dict[str, Parser] = {
         "day": partial(spellings.day, order=spellings.date_order(texts["day"]) or order),
         "hour": spellings.hour_name,
-        "id": spellings.identifier,
+        "id": identifier,
         **{kind: partial(spellings.scaled, places=places, mark=mark) for kind, places in PLACES.items()},
     }
     series = [_convert(sheet, each, texts[each.name], words.get(each.name) or parsers[each.kind]) for each in columns]

@@ -4,11 +4,26 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
+from portal.cases.kinds import KINDS
 from portal.cases.models import Case, Deadline, Event, Side
 from portal.core import formats
-from portal.reports.content import Figure, Figures, Section, Shares, Text
+from portal.reports.content import Figure, Figures, Section, Shares, Table, Text
 from portal.reports.editions import CONFIDENTIAL, UNREDACTED
 from portal.reports.periods import Period
+
+# Referrals of violations are non-public, so not even the Board's edition counts them.
+COUNTED = (
+    "fuel-price",
+    "dual-fuel",
+    "consultation",
+    "cost-recovery",
+    "section-205",
+    "adr",
+    "correction",
+    "investigation",
+    "measure",
+    "regulator-request",
+)
 
 
 def _shares(cases: Sequence[Case] | set[Case]) -> Shares:
@@ -17,7 +32,7 @@ def _shares(cases: Sequence[Case] | set[Case]) -> Shares:
 
 def cases(period: Period) -> Section:
     span = (period.first, period.last)
-    opened = list(Case.objects.filter(opened_at__date__range=span))
+    opened = list(Case.objects.filter(opened_at__date__range=span, kind__in=COUNTED).only("kind", "organisation"))
     received = {case for case in opened if case.kind == "cost-recovery"}
     responses = Event.objects.filter(case__kind="cost-recovery", move="issue", at__date__range=span).select_related(
         "case"
@@ -37,7 +52,7 @@ def cases(period: Period) -> Section:
         Figure(
             "Responses issued within the monitor's deadline",
             f"{len(on_time):,}",
-            groups=[*answers, _shares(on_time), _shares(answered - on_time)],
+            groups=[_shares(on_time), *answers, _shares(answered - on_time)],
             audience=CONFIDENTIAL,
         ),
         Figure(
@@ -46,11 +61,11 @@ def cases(period: Period) -> Section:
             groups=[granted],
             audience=CONFIDENTIAL,
         ),
-        Figure(
-            "Investigations opened", f"{sum(case.kind == 'investigation' for case in opened):,}", audience=UNREDACTED
-        ),
     ]
     intro = (
         f"These count what was received or issued from {formats.day_range(*span)}, whatever Operating Day it concerns."
     )
-    return Section("Cases", [Text(intro), Figures(figures)])
+    counts = Counter(case.kind for case in opened)
+    rows = [[KINDS[kind].title, f"{counts[kind]:,}"] for kind in COUNTED]
+    table = Table("Cases opened, by kind", ["Kind", "Cases"], rows, audience=UNREDACTED)
+    return Section("Cases", [Text(intro), Figures(figures), table])

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from decimal import Decimal
 
 from portal.core import formats
+from portal.mitigation.freshness import outdated_days
 from portal.mitigation.models import AppliedMitigation, ScreenedDay
 from portal.reports import charts
 from portal.reports.content import Chart, Figure, Figures, Piece, Section, Shares, Table, Text
@@ -36,16 +37,17 @@ def structure(period: Period) -> Section:
         return Section(title, [Text("No hour of this period has been screened.")])
     tested, pivotal = sum(day.tested_hours for day in days), sum(day.pivotal_hours for day in days)
     # Whether anyone is pivotal is a fact about everyone's offers, so everyone who offered makes up the figure.
-    market = [_offered(days)]
+    market, stale = _offered(days), outdated_days(days)
     figures = [
-        Figure("Real-time hours with a pivotal supplier", f"{pivotal:,}", groups=market),
-        Figure("Share of the hours tested", f"{pivotal / tested:.1%}", groups=market),
+        Figure("Real-time hours with a pivotal supplier", f"{pivotal:,}", groups=[market]),
+        Figure("Share of the hours tested", f"{pivotal / tested:.1%}", groups=[market]),
     ]
     by_day = charts.daily_counts({day.day: day.pivotal_hours for day in days}, "Hours")
     return Section(
         title,
         [
             covers(period, [day.day for day in days], tested),
+            *[Text(f"Data has changed since these days were screened: {formats.day_ranges(stale)}.")] * bool(stale),
             Text("A supplier is pivotal when it offers more than the hour's supply margin (III.A.5.2.1)."),
             Figures(figures),
             Chart("Real-time hours with a pivotal supplier, by day", by_day, groups=[_offered([day]) for day in days]),
@@ -73,6 +75,7 @@ def mitigation(period: Period) -> Section:
         counts = {
             "Offer-hours that failed the conduct test": sum(day.conduct_failures for day in days),
             "Offer-hours screened as mitigated": sum(day.mitigated_offer_hours for day in days),
+            "Offer-hours whose price impact could not be tested": sum(day.untested_impact for day in days),
             "Offer-hours with a block that had no reference level": sum(day.untested_offers for day in days),
         }
         by_day = charts.daily_counts({day.day: day.conduct_failures for day in days}, "Offer-hours")
@@ -94,6 +97,8 @@ def annex(period: Period) -> Section:
             offer, level = (formats.quantity(block[key], "$/MWh") for key in ("price", "reference"))
             conduct = f"Offered up to {offer} against a reference level of {level}"
         remedy = f"Set to reference levels in hours ending {formats.hour_ranges(each.hours_ending)}"
+        if each.removed_on:
+            remedy += f"; removed on ADR review, {formats.day(each.removed_on)}"
         rows.append([formats.day(each.day), str(each.organisation), str(each.resource), conduct, remedy])
     table = Table("Mitigation applied (III.A.17.4.3)", ["Day", "Company", "Resource", "Conduct", "Remedy"], rows, False)
     piece = table if rows else Text("No mitigation in this period has been confirmed as applied.")

@@ -5,10 +5,9 @@ from typing import Any
 
 from calc import rulebooks
 from calc.calculators import CALCULATORS
-from portal import VERSION
-from portal.accounts.models import holds_demo
 from portal.cases.kinds.cost_recovery import PROPOSALS
 from portal.cases.kinds.cost_recovery.forms import OUTCOMES
+from portal.cases.letters import stationery
 from portal.cases.models import Case, Event
 from portal.core import clock
 from portal.core.pdf import render_pdf
@@ -44,14 +43,11 @@ def render(case: Case, approval: Event) -> bytes:
     said = contents(case)
     context = {
         **said,
-        "case": case,
+        **stationery(case),
         "outcome_label": OUTCOMES[said["outcome"]],
         "approval": approval,
         "today": clock.today(),
         "deadlines": {each.owed_by: each for each in case.deadlines.all()},
         "filing_clock": rulebooks.load().clocks["section-205-filing"],
-        "rulebook": rulebooks.load(),
-        "version": VERSION,
-        "demo": holds_demo(),
     }
     return render_pdf("letters/cost_recovery_response.html", context)

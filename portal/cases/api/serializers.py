@@ -3,9 +3,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from portal.cases import display, engine
+from portal.cases import display, engine, starting
 from portal.cases.models import Attachment, Case, Deadline, Event
-from portal.core.roles import PARTICIPANTS, has_role
 
 
 class AttachmentSerializer(serializers.ModelSerializer[Attachment]):
@@ -14,7 +13,7 @@ class AttachmentSerializer(serializers.ModelSerializer[Attachment]):
 
     class Meta:
         model = Attachment
-        fields = ["id", "name", "size", "sha256"]
+        fields = ["id", "name", "size", "sha256", "scan"]
 
 
 class EventSerializer(serializers.ModelSerializer[Event]):
@@ -39,6 +38,7 @@ class DeadlineSerializer(serializers.ModelSerializer[Deadline]):
             "about",
             "section",
             "owed_by",
+            "optional",
             "trigger",
             "due_at",
             "carries_to",
@@ -72,9 +72,28 @@ class CaseDetailSerializer(CaseSerializer):
     seen = serializers.SerializerMethodField()
     draft = serializers.SerializerMethodField()
     draft_files = serializers.SerializerMethodField()
+    related = serializers.SerializerMethodField()
+    can_start = serializers.SerializerMethodField()
 
     class Meta(CaseSerializer.Meta):
-        fields = [*CaseSerializer.Meta.fields, "deadlines", "timeline", "moves", "seen", "draft", "draft_files"]
+        fields = [
+            *CaseSerializer.Meta.fields,
+            "deadlines",
+            "timeline",
+            "moves",
+            "seen",
+            "draft",
+            "draft_files",
+            "related",
+            "can_start",
+        ]
+
+    def get_related(self, case: Case) -> list[str]:
+        return [each.number for each in display.related(self.user, case)]
+
+    def get_can_start(self, case: Case) -> list[str]:
+        """The kinds that the caller can start with this case as `parent`."""
+        return [kind.name for kind, reason in starting.next_steps(self.user, case) if not reason]
 
     @extend_schema_field(EventSerializer(many=True))
     def get_timeline(self, case: Case) -> Any:
@@ -89,7 +108,7 @@ class CaseDetailSerializer(CaseSerializer):
         return engine.seen_by(self.user, case)
 
     def get_draft(self, case: Case) -> dict[str, Any]:
-        return dict(case.draft) if has_role(self.user, PARTICIPANTS) else {}
+        return dict(case.draft) if case.organisation_id == self.user.organisation_id else {}
 
     @extend_schema_field(AttachmentSerializer(many=True))
     def get_draft_files(self, case: Case) -> Any:
@@ -102,7 +121,9 @@ class ValuesSerializer(serializers.Serializer[Any]):
 
 class NewCaseSerializer(ValuesSerializer):
     kind = serializers.CharField()
-    finding = serializers.UUIDField(required=False)
+    parent = serializers.CharField(required=False, help_text="The case that gives rise to it.")  # type: ignore[assignment]
+    finding = serializers.UUIDField(required=False, help_text="For an investigation.")
+    applied = serializers.UUIDField(required=False, help_text="For a correction: the applied mitigation.")
     key = serializers.UUIDField(required=False, help_text="Your own UUID. Sending it again repeats nothing.")
 
 

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class NotificationsConfig(AppConfig):
+    name = "portal.notifications"
+
+    def ready(self) -> None:
+        from portal.notifications import telling  # noqa: F401
