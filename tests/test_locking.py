@@ -3,21 +3,23 @@
 import threading
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date, timedelta
 
 import pytest
 from django.core.files.base import ContentFile
 from django.db import connection
 
 from portal.audit import log
-from portal.cases import engine
+from portal.cases import engine, upkeep
 from portal.cases.kinds import KINDS
-from portal.cases.models import Case
+from portal.cases.models import Case, Resettlement
 from portal.core.errors import Conflict
 from portal.jobs import runner, worker
 from portal.marketdata.models import Partition
 from portal.marketdata.services import start_import
 from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding, ScreenedDay
+from portal.notifications.models import Notification
 from tests.cases.support import draft, request_values, submit
 from tests.support import TIGHT, load, paper_market, prices, screen
 
@@ -96,3 +98,29 @@ def test_runs_of_one_day_become_versions_and_one_supervisor_confirms(people):
     ]
     finding = Finding.objects.get(screened__current=True)
     assert at_once(lambda _: mitigation.confirm(people.supervisor, finding, ["12"], "x")) == 1
+
+
+def test_sweeps_that_run_at_once_act_and_mail_once(stage, mailoutbox):
+    stage.dual_fuel()
+    runner.sweep()
+    mailoutbox.clear()
+    stage.traveller.shift(timedelta(days=10))
+    at_once(lambda _: runner.sweep(), 4)
+    assert Resettlement.objects.count() == 1
+    assert Notification.objects.filter(is_reminder=True, person=stage.people.participant).count() == 1
+    assert len({tuple(each.to) for each in mailoutbox}) == 4
+    assert not Notification.objects.exclude(mail_after=None).exists()
+
+
+def test_moves_that_reach_into_other_cases_do_not_deadlock(stage):
+    request, price = stage.subpoena(), stage.open("fuel-price")
+    notice = request.children.get()
+    actions = [
+        lambda: stage.move(request, "withdraw"),
+        lambda: stage.move(notice, "add-statement"),
+        lambda: upkeep.set_holiday(stage.people.analyst, date(2025, 3, 14), "Storm"),
+        lambda: stage.invoice(TIGHT),
+        lambda: stage.move(price, "document"),
+    ]
+    stage.values("fuel-price")
+    assert at_once(lambda number: actions[number](), 5) >= 4

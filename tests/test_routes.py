@@ -10,14 +10,19 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from portal.accounts import conduct
 from portal.accounts.models import Affiliation
 from portal.audit.models import Entry
 from portal.cases import engine
 from portal.cases.kinds import KINDS
+from portal.cases.models import CostData, Resettlement
+from portal.core import clock
 from portal.jobs.models import Job
 from portal.marketdata.models import Upload
 from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding, ReferenceLevel
+from portal.notifications import feeds
+from portal.notifications.models import Notification
 from portal.reports import services as reports
 from tests.cases.support import DAY, draft, invoice, move, submit
 from tests.support import TIGHT, body, load, paper_market, screen, work
@@ -30,6 +35,8 @@ DIRECTORY = MONITORS | {"administrator"}
 EDITORS = STAFF | {"administrator"}
 SIGNED_IN = MARKET | {"administrator", "neutral", "commission", "state", "board"}
 ANYONE = SIGNED_IN | {"stranger"}
+COMPANIES = {"participant", "rival"}
+READERS = SIGNED_IN - {"administrator"}
 NOBODY = set()
 
 # Each secret, and the only people in whose answers it may appear.
@@ -77,7 +84,26 @@ def expectations(w):
         "calculators": [({}, SIGNED_IN, None)],
         "calculator": [({"name": "deadline"}, SIGNED_IN, SIGNED_IN)],
         "rulebook": [({"name": "isone-2020"}, SIGNED_IN, None)],
-        "cases": [({}, MARKET, None)],
+        "conduct": [({}, MONITORS, None)],
+        "attest": [({}, MONITORS, MONITORS)],
+        "wall-new": [({}, {"supervisor"}, {"supervisor"})],
+        "wall-lift": [(pk(w.wall), {"supervisor"}, {"supervisor"})],
+        "notifications": [({}, SIGNED_IN, SIGNED_IN)],
+        "notification": [(pk(w.notice), {"participant"}, None)],
+        "calendar": [({}, READERS, None)],
+        "deadline": [(pk(w.deadline), OWNER, None)],
+        "feed-settings": [({}, READERS, READERS)],
+        "feed": [({"token": w.feed}, ANYONE, None), ({"token": "0" * 48}, NOBODY, None)],
+        "holidays": [({}, SIGNED_IN, STAFF)],
+        "search": [({}, READERS, None)],
+        "cost-data": [({}, MARKET, None)],
+        "resettlement": [({}, MARKET, None)],
+        "resettlement-export": [({}, MARKET, None)],
+        "fuel-sheet": [({"name": "prices"}, COMPANIES, COMPANIES)],
+        "fuel-sheet-template": [({"name": "documents"}, COMPANIES, None)],
+        "cases-export": [({}, READERS, None)],
+        "case-record": [(case, OWNER, None)],
+        "cases": [({}, READERS, READERS)],
         "case-new": [
             ({"kind_name": "cost-recovery"}, {"participant", "rival"}, {"participant", "rival"}),
             ({"kind_name": "investigation"}, STAFF, STAFF),
@@ -126,7 +152,18 @@ def expectations(w):
         "api-calculator": [({"name": "deadline"}, SIGNED_IN, SIGNED_IN)],
         "api-applied-list": [({}, SIGNED_IN, NOBODY)],
         "api-applied-detail": [(pk(w.applied), OWNER, NOBODY)],
-        "api-case-list": [({}, SIGNED_IN, STAFF | {"participant", "rival"})],
+        "api-case-list": [({}, SIGNED_IN, MARKET | {"commission", "state"})],
+        "api-case-record": [({"number": w.inquiry.number}, MONITORS, NOBODY)],
+        "api-cost-data-list": [({}, SIGNED_IN, NOBODY)],
+        "api-cost-data-detail": [(pk(w.costs), OWNER, NOBODY)],
+        "api-deadline-list": [({}, SIGNED_IN, NOBODY)],
+        "api-deadline-detail": [(pk(w.deadline), OWNER, NOBODY)],
+        "api-notification-list": [({}, SIGNED_IN, NOBODY)],
+        "api-notification-detail": [(pk(w.notice), {"participant"}, NOBODY)],
+        "api-resettlement-list": [({}, SIGNED_IN, NOBODY)],
+        "api-resettlement-detail": [(pk(w.line), OWNER, NOBODY)],
+        "api-fuel-sheet": [({"name": "prices"}, NOBODY, COMPANIES)],
+        "api-search": [({}, SIGNED_IN, NOBODY)],
         "api-case-detail": [(case, OWNER, NOBODY), ({"number": w.inquiry.number}, MONITORS, NOBODY)],
         "api-case-draft": [({"number": w.draft.number}, NOBODY, {"participant"}), (case, NOBODY, {"participant"})],
         "api-case-move": [
@@ -179,8 +216,27 @@ def world(people):
     ).attachments.get()
     w.draft = draft(people.participant, [ContentFile(b"Unsent thoughts", "c.txt")], calculation="Unsent thoughts")
     w.inquiry = engine.open_case(
-        people.analyst, KINDS["investigation"], {"title": "Suspected withholding", "concern": "x"}, finding=w.finding
+        people.analyst,
+        KINDS["investigation"],
+        {"title": "Suspected withholding", "concern": "x", "origin": "tip", "subject": "other"},
+        finding=w.finding,
     ).case
+    w.line = Resettlement.objects.create(
+        case=w.case, organisation=w.company, resource=w.finding.resource, recorded_at=clock.now()
+    )
+    w.costs = CostData.objects.create(
+        case=w.case,
+        organisation=w.company,
+        resource=w.finding.resource,
+        recorded_at=clock.now(),
+        version=1,
+        first_day=DAY,
+        items={"vom": "2"},
+    )
+    w.notice = Notification.objects.filter(person=people.participant).first()
+    w.deadline = w.case.deadlines.get(running=True)
+    w.wall = conduct.raise_wall(people.supervisor, people.supervisor2, people.third.organisation, "x")
+    w.feed = feeds.issue(people.third)
     w.report = reports.prepare(people.analyst, "2025Q1")
     work()
     reports.release(people.supervisor, w.report)
@@ -201,7 +257,7 @@ def let_in(response):
 
 def check_sending(client, name, url, who, senders):
     method = {"api-case-draft": client.put, "api-case-file": client.delete}.get(name, client.post)
-    changes = Entry.objects.exclude(action="downloaded").exclude(topic="session")
+    changes = Entry.objects.exclude(action__in=("downloaded", "exported")).exclude(topic="session")
     with transaction.atomic():
         before = changes.count()
         opened, changed = let_in(method(url)), changes.count() > before
@@ -243,7 +299,7 @@ def test_lists_take_no_more_queries_as_they_grow(people, browse):
 
     def queries():
         with CaptureQueriesContext(connection) as captured:
-            for url in ("/", "/cases/", "/api/v1/cases/", "/resources/", "/audit/"):
+            for url in ("/", "/cases/", "/api/v1/cases/", "/resources/", "/audit/", "/notices/", "/search/?q=gas"):
                 client.get(url)
         return len(captured)
 

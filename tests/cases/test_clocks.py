@@ -99,6 +99,14 @@ def test_a_refusal_is_approved_and_given_in_writing(people, late):
         assert said in text
 
 
+def test_an_incomplete_request_never_starts_the_monitors_clock(people, late):
+    move(people.analyst, late, "ask-for-more", {"missing": "Everything."})
+    move(people.analyst, late, "propose-refusal", {"reason": "Late."})
+    move(people.supervisor, late, "approve")
+    work()
+    assert (monitors(late).due_at, monitors(late).status) == (None, "met")
+
+
 def test_a_ruling_on_the_invoice_moves_the_deadline_and_is_audited(people, late):
     record = people.participant.organisation.invoices.get()
     accounts.dispute_receipt(people.participant, record, date(2025, 1, 24), "It came a day later.")
@@ -106,7 +114,7 @@ def test_a_ruling_on_the_invoice_moves_the_deadline_and_is_audited(people, late)
     move(people.analyst, late, "propose-refusal", {"reason": "Late."})
     accounts.rule_on_dispute(people.analyst, record, date(2025, 1, 24), "The mail log agrees.")
     assert ours(late).status == "met"
-    assert Entry.objects.filter(action="deadline-moved", subject=late.number).count() == 1
+    assert Entry.objects.filter(action="move-deadlines", subject=late.number).count() == 1
     with pytest.raises(Conflict, match="not late"):
         move(people.supervisor, late, "approve")
 

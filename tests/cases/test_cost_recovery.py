@@ -6,6 +6,7 @@ import uuid
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from portal.accounts import ownership
 from portal.audit.models import Entry
 from portal.cases.models import Attachment, Case
 from portal.core.errors import Conflict, InvalidForm
@@ -49,6 +50,7 @@ def test_a_draft_keeps_whatever_was_typed_and_is_the_companys_alone(people, brow
         0,
     ]
     attachment = Attachment.objects.get()
+    assert attachment.case.number not in browse("analyst").get("/audit/").text
     client.post(f"{attachment.case.get_absolute_url()}moves/submit/", {"remove": attachment.pk})
     assert not Attachment.objects.exists()
 
@@ -103,6 +105,14 @@ def test_an_hour_is_claimed_once(people):
         submit(people.participant)
     move(people.participant, first, "withdraw", {"reason": "Wrong figures."})
     assert submit(people.participant).state == "submitted"
+
+
+def test_an_hour_is_not_paid_again_to_a_corrected_owner(people):
+    paid = decide(people, submit(people.participant))
+    ownership.record_owner(people.analyst, paid.resource, people.rival.organisation, paid.day, paid.day)
+    second = submit(people.rival, resource=str(paid.resource_id))
+    with pytest.raises(Conflict, match="already granted"):
+        decide(people, second)
 
 
 def test_a_revision_supersedes_but_cannot_change_the_day(people):

@@ -342,7 +342,8 @@ def test_who_may_open_a_case(stage, browse, kind):
     staff, company = {"analyst", "supervisor", "supervisor2"}, {"participant", "rival", "third"}
     openers = {
         **dict.fromkeys(("fuel-price", "consultation", "cost-recovery"), company),
-        **dict.fromkeys(("section-205", "adr"), {"participant"}),
+        "section-205": {"participant"},
+        "adr": {"participant"},
         **dict.fromkeys(("correction", "investigation", "data-request"), staff),
         **dict.fromkeys(("violation-referral", "design-flaw"), staff | {"external"}),
         "regulator-request": {"commission", "state"},

@@ -79,6 +79,23 @@ def test_a_change_of_lead_is_a_dated_transfer_in_either_order_of_import(order):
     assert list(periods) == [("7", DAY, DAY), ("8", NEXT, None)]
 
 
+def test_a_later_day_ahead_file_does_not_unseat_the_real_time_lead():
+    load(offers(lead=8))
+    load(offers().replace("Real-Time", "Day-Ahead"))
+    assert Resource.objects.get().owner_on(DAY).market_id == "8"
+
+
+def test_ids_typed_by_staff_match_the_files_and_are_then_fixed(browse):
+    client = browse("analyst")
+    company = client.post("/organisations/new/", {"name": "Typed", "kind": "participant", "market_id": "0777"}).url
+    client.post("/resources/new/", {"name": "Typed", "market_id": "gt1"})
+    result = load(offers(lead="0777", assets=["gt1"]))
+    assert (result["new_participants"], result["new_resources"]) == (0, 0)
+    Ownership.objects.update(from_file=False)
+    client.post(f"{company}edit/", {"name": "Typed", "kind": "participant", "market_id": "5"})
+    assert Organisation.objects.get(name="Typed").market_id == "777"
+
+
 def test_coverage_tells_loaded_from_partial_and_missing(people, browse):
     load(
         offers(),

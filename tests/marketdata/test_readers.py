@@ -10,6 +10,7 @@ from tests.support import HEADER, fuel, offer, offer_report, prices, system
 
 DAY = date(2025, 6, 24)
 CLEAN = "date,hour_ending,location,da_lmp,rt_lmp\n2025-06-24,19,.H.INTERNAL_HUB,1234.5,-12\n"
+NOTED = "date,hour_ending,load_mw,net_import_mw,reserve_mw,note\n"
 OFFERS = offer_report([offer(DAY, "01", 7, 81, (10.5, 40), (20, 60)), offer(DAY, "02", 7, 81, (10.5, 100))])
 
 
@@ -27,6 +28,7 @@ def read(content, name="file.csv"):
         f"Prix d'été\n\n{CLEAN}\n,,,,\n".encode("cp1252"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
+        CLEAN.replace(".H.INTERNAL_HUB", "4000.0"),
         CLEAN.replace("1234.5,-12", '"$1,234.50",(12.00)'),
         CLEAN.replace("1234.5", "1234.5000000000002"),
         CLEAN.replace("2025-06-24", "6/24/25"),
@@ -53,6 +55,13 @@ def test_an_offer_report_survives_a_spreadsheet():
         assert rows == [("7", "81", 100_000, 1050, 40_000, 60_000), ("7", "81", 100_000, 1050, 100_000, None)]
 
 
+@pytest.mark.parametrize("form", ["06/0{}/2025", "0{}/06/2025"])
+def test_a_report_of_several_days_keeps_its_months(form):
+    rows = [offer(DAY, 1, 7, 81, (1, 1)).replace("06/24/2025", form.format(day)) for day in (6, 7, 8)]
+    text = '"C","Report for: 06/06/2025 - 06/08/2025"\n' + offer_report(rows)
+    assert list(read(text).frame["day"]) == [date(2025, 6, day) for day in (6, 7, 8)]
+
+
 def test_a_reports_own_date_shows_that_its_rows_were_turned_day_first():
     text = '"C","Report for: 02/03/2025 - 02/03/2025"\n' + OFFERS.replace("06/24/2025", "03/02/2025")
     assert set(read(text).frame["day"]) == {date(2025, 2, 3)}
@@ -73,7 +82,13 @@ def test_a_reports_own_date_shows_that_its_rows_were_turned_day_first():
         (CLEAN.replace(".H.", '".H.'), "row 2: a quotation mark"),
         (CLEAN.replace(".H.INTERNAL_HUB", "Узел").encode("cp1251"), "unaccented letters"),
         (CLEAN + "\n" + CLEAN.split("\n")[1], "row 4, column “location”: row 2 has the same hour and location"),
-        (CLEAN[:-8], "the last row stops short"),
+        (CLEAN[:-8], "row 2: the row stops short"),
+        (CLEAN + "2025-06-24,20,Hub,29.85\n2025-06-24,21,Hub,1,1\n", "row 3: the row stops short"),
+        (CLEAN + "2025-06-24,20,Hub,1,234.50,\n", "row 3: it has more cells"),
+        (NOTED + "2025-06-24,1,13,200,2400,2200,\n", "row 2: it has more cells"),
+        (NOTED + '2025-06-24,1,1,0,0,"\n2025-06-24,2,1,0,0,\n2025-06-24,3,1,0,0,"\n', "row 2: a quotation mark here"),
+        (system([(DAY, 1, '"13,200"', '"2,400"', '"2,40"')]), "'2,40' is not a number"),
+        (system([(DAY, 1, "13.200", 0, 0)]).replace(",", "\t"), "or a thousands separator"),
         (CLEAN.split("\n")[0], "a header but no data"),
         ("date;hour_ending;load_mw;net_import_mw;reserve_mw\n2025-06-24;1;13.216;0;0", "or a thousands separator"),
         (system([(DAY, 1, -5, 0, 0)]), "column “load_mw”: '-5' is negative"),

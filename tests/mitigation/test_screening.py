@@ -6,7 +6,7 @@ from portal.core.errors import Refused
 from portal.jobs import runner
 from portal.jobs.models import Job
 from portal.marketdata.models import Partition
-from portal.mitigation import services
+from portal.mitigation import freshness, services
 from portal.mitigation.models import Finding, ScreenedDay
 from tests.support import AFTER, HOURS, QUIET, TIGHT, load, offer, offer_report, paper_market, screen, system
 
@@ -96,14 +96,35 @@ def test_a_rerun_is_a_new_version_with_its_own_inputs():
     load(*paper_market())
     screen(TIGHT)
     first = ScreenedDay.objects.get()
-    assert not services.outdated(first)
+    assert not freshness.outdated(first)
     load(paper_market(price=60)[0])
-    assert services.outdated(first)
+    assert freshness.outdated(first)
     assert counts(screen(TIGHT)[0]) == (6, 0, 0)
     assert list(ScreenedDay.objects.values_list("version", "current")) == [(2, True), (1, False)]
     pinned = Partition.objects.filter(pk__in=first.inputs, dataset="real-time-offers")
     assert list(pinned.values_list("period", "version")) == [(QUIET, 1), (TIGHT, 1)]
     assert first.rule_values["general_conduct_amount"] == "100"
+
+
+def test_data_that_arrives_after_a_screening_outdates_it(browse):
+    offers, prices, loads = paper_market()
+    load(offers, loads)
+    screen(QUIET, AFTER)
+    assert freshness.outdated_days() == []
+    load(prices)
+    assert freshness.outdated_days() == [AFTER, TIGHT]  # the first day has no earlier prices to read
+    assert "screened</a>: 4 to 5 Mar 2025" in browse("analyst").get("/").text
+
+
+def test_an_impact_that_cannot_be_tested_is_said():
+    load(*paper_market(loads={(TIGHT, 12): 1401}))
+    assert "1 offer-hour failed conduct, but no LMP" in screen(TIGHT)[0]["note"]
+
+
+def test_mitigation_is_not_followed_through_a_gap_in_the_data():
+    offers, prices, _ = paper_market()
+    load(offers, prices, system([(TIGHT, 12, 1200, 0, 0), (AFTER, 24, 500, 0, 0)]))
+    assert [counts(day)[2] for day in screen(TIGHT, AFTER)] == [2, 0]
 
 
 def test_a_job_that_runs_twice_stores_once():

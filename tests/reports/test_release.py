@@ -1,8 +1,11 @@
+import re
+
 import pytest
 
 from portal.accounts.models import Resource
 from portal.audit.models import Entry
 from portal.cases.identifiers import Identifiers
+from portal.core import clock
 from portal.core.errors import Conflict, Refused
 from portal.core.pdf import load_renderer
 from portal.files import store
@@ -10,8 +13,8 @@ from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding
 from portal.reports import leaks, services
 from portal.reports.editions import EditionKind
-from tests.cases.support import submit
-from tests.support import TIGHT, body, finish, load, paper_market, pdf_pages, pdf_text, screen, work
+from tests.cases.support import decide, submit
+from tests.support import TIGHT, body, eastern, finish, load, paper_market, pdf_pages, pdf_text, screen, work
 
 MARKING = "CUI//PRIV CONTAINS PRIVILEGED INFORMATION - DO NOT RELEASE"
 
@@ -93,6 +96,27 @@ def test_the_leak_check_finds_secrets_and_lets_lookalikes_pass(people):
     for html, hit in pages.items():
         found = " ".join(leaks.find(load_renderer().HTML(string=html).write_pdf(), Identifiers()))
         assert hit in found if hit else not found
+
+
+def test_two_overlapping_reports_cannot_be_subtracted(people):
+    with clock.set_to(eastern(2025, 4, 10)):
+        for person in (people.participant, people.rival, people.third):
+            decide(people, submit(person))
+    with clock.set_to(eastern(2025, 6, 10)):
+        decide(people, submit(people.third, operating_day="2025-01-21"))
+    spring, early = services.prepare(people.analyst, "2025-spring"), services.prepare(people.analyst, "2025Q2")
+    work()
+    services.release(people.supervisor, spring)
+    with pytest.raises(Conflict, match="overlaps this one"):
+        services.release(people.supervisor, early)
+    again = services.prepare(people.analyst, "2025Q2")
+    work()
+    texts = [pdf_text(store.read(each.editions.get(kind="stakeholder").file)) for each in (spring, early, again)]
+    assert [re.search(r"recovery granted (\S+)", text)[1] for text in texts] == [
+        "$75,000.00",
+        "$100,000.00",
+        "Withheld",
+    ]
 
 
 def test_a_quarter_that_has_not_begun_is_refused(browse):

@@ -130,7 +130,7 @@ def _release_barred(case: Case, user: User | None) -> str | None:
             return f"{notice.organisation} has challenged the process. Record how that ended in {notice}."
         for hold in notice.deadlines.all():
             if hold.due_at and not hold.passed:
-                return f"Nothing may be released until {notice.organisation} has had until {formats.due_time(hold.due_at)}."
+                return f"Release must wait: {notice.organisation} has until {formats.due_time(hold.due_at)}."
     return None
 
 
