@@ -78,7 +78,7 @@ def draft_files(user: User, case: Case) -> QuerySet[Attachment]:
 
 def listed(user: User) -> QuerySet[Case]:
     running = Prefetch("deadlines", Deadline.objects.filter(running=True).defer("steps"))
-    return Case.visible_to(user).prefetch_related("organisation", "assignee", running).defer("draft")
+    return Case.visible_to(user).select_related("assignee").prefetch_related("organisation", running).defer("draft")
 
 
 def related(user: User, case: Case) -> QuerySet[Case]:

@@ -8,8 +8,9 @@ from django.db import connection
 from django.db.models import QuerySet
 
 from portal.cases import display
-from portal.cases.models import Event, Passage
+from portal.cases.models import AUDIENCES, Case, Event, Passage
 from portal.core.forms import plain
+from portal.core.roles import MONITORS, Role, Viewer
 
 MAX_TERMS = 12
 CONTEXT = 90
@@ -21,9 +22,24 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]{1,60}", "".join(each for each in text if not unicodedata.combining(each)).casefold())
 
 
+def _tag(name: object) -> str:
+    """A word for an organisation or audience. It only narrows an outsider's search; visibility still decides."""
+    return "tag" + "".join(words(str(name)))
+
+
+def tags(case: Case) -> list[str]:
+    audience = Role.NEUTRAL if Role.NEUTRAL in case.workflow.outsiders else case.workflow.audience
+    return [_tag(each) for each in (case.organisation_id, audience) if each]
+
+
+def _tags_for(viewer: Viewer) -> list[str]:
+    audiences = [name for name, roles in AUDIENCES.items() if viewer.role in roles]
+    return [] if viewer.role in MONITORS else [_tag(each) for each in (viewer.organisation_id, viewer.role, *audiences)]
+
+
 def index(event: Event, source: str, text: str) -> None:
     text = plain(" ".join(text.split()))
-    found = " ".join(dict.fromkeys(words(f"{source} {text}")))
+    found = " ".join(dict.fromkeys([*words(f"{source} {text}"), *([] if event.internal else tags(event.case))]))
     where = {"case": event.case, "internal": event.internal, "source": source[:200]}
     if Passage.objects.filter(**where, text=text).exists():
         return
@@ -48,8 +64,9 @@ def index_event(event: Event) -> None:
 
 def find(user: Any, query: str) -> QuerySet[Passage]:
     """Passages that hold every word, newest first."""
-    terms, passages = " ".join(words(query)[:MAX_TERMS]), Passage.visible_to(user).select_related("case")
-    if not terms:
+    terms = words(query)[:MAX_TERMS], _tags_for(Viewer.of(user))
+    passages = Passage.visible_to(user).select_related("case")
+    if not terms[0]:
         return passages.none()
     if connection.vendor == "sqlite":
         return passages.filter(index__words__has_words=terms).order_by("-index__passage_id").defer("words")

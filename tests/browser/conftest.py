@@ -10,7 +10,7 @@ QUIET = ["--no-sandbox", "--disable-background-networking", "--disable-component
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
     path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not path:
@@ -20,7 +20,7 @@ def chromium():
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def demo(chromium, tmp_path_factory):
     with Installation(tmp_path_factory.mktemp("demo")) as installation:
         installation.start("demo")

@@ -5,25 +5,12 @@ from datetime import timedelta
 import pytest
 from playwright.sync_api import expect
 
+from portal.cases.kinds import KINDS
 from portal.core import clock
 from portal.marketdata.layouts import TEMPLATES
-from tests.support import pdf_text
+from tests.browser.steps import downloaded, follow, press
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("broker")]
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.click()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def downloaded(page, name):
-    with page.expect_download() as download:
-        follow(page, name)
-    return pdf_text(download.value.path().read_bytes())
 
 
 def test_from_a_request_to_its_written_response(sign_in, accessible):
@@ -147,16 +134,18 @@ def test_an_upload_is_followed_to_its_end(sign_in):
 def test_every_list_is_accessible_and_fits_a_phone(sign_in, accessible):
     page = sign_in("supervisor")
     page.set_viewport_size({"width": 375, "height": 700})
-    lists = "cases invoices screening findings mitigation reference-levels market-data reports resources people audit"
+    lists = "notices calendar holidays search cost-data resettlement conduct cases/new/violation-referral "
+    lists += "cases invoices screening findings mitigation reference-levels market-data reports resources people audit"
     for path in ["", *(f"{name}/" for name in lists.split()), "calculators/cost-recovery/"]:
         assert page.goto(f"/{path}").ok
         accessible(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
 
 
-def test_the_demo_has_cases_in_several_states_and_survives_a_restart(demo):
+def test_the_demo_has_every_kind_of_case_and_survives_a_restart(demo):
     token = demo.run("token", "analyst").stdout.strip()
     cases = demo.api("/api/v1/cases/", token)[1]["results"]
+    assert all(demo.api(f"/api/v1/cases/?kind={kind}", token)[1]["count"] for kind in KINDS)
     assert {"submitted", "incomplete", "under-review", "awaiting-approval", "responded", "open"} <= {
         each["state"] for each in cases
     }

@@ -201,6 +201,8 @@ def test_a_design_flaw_goes_redacted_to_states_and_participants(stage, browse):
     assert "To Director, Office of Energy Market Regulation" in stage.letters(case)["Referral of a market design flaw"]
     seen = browse("state").get(notice.get_absolute_url()).text + stage.letters(notice)["Notice of a market design flaw"]
     assert "A flaw was found." in seen
+    for who, found in (("rival", notice), ("board", case)):
+        assert {hit["case"] for hit in browse(who).get("/api/v1/search/?q=flaw").json()["results"]} == {found.number}
     assert "game" not in seen
 
 

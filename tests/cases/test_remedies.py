@@ -106,6 +106,7 @@ def test_the_neutral_sees_one_record_and_no_more(stage, browse):
     assert "Hour ending 12: Block 1 fails" in page
     assert not any(text in page for text in ("Our weak point", "Supply margin", notice.number))
     assert list(Case.visible_to(stage.people.neutral)) == [case]
+    assert case.number in client.get("/search/?q=imposition").text
     User.objects.create(username="other", role="neutral", organisation=stage.people.neutral.organisation)
     stage.move(case, "schedule", neutral="other")
     assert client.get(case.get_absolute_url()).status_code == 404

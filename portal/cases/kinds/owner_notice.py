@@ -51,7 +51,7 @@ def _forward_all(case: Case, event: Event) -> None:
 
 STATES = {
     "new": State("New"),
-    "notified": State("Notice given"),
+    "notified": State("Notice given", PARTICIPANTS),
     "challenged": State("Under challenge", SUPERVISORS),
     "released": State("Data released", closed=True),
     "not-released": State("Nothing released", closed=True),

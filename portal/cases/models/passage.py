@@ -42,11 +42,17 @@ class PassageIndex(models.Model):
 
 
 @models.TextField.register_lookup
-class HasWords(models.Lookup[str]):
+class HasWords(models.Lookup[Any]):
+    """Takes two lists of words: the text must hold all of the first, and any of the second."""
+
     lookup_name = "has_words"
+    prepare_rhs = False
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         column, _ = self.process_lhs(compiler, connection)
-        if connection.vendor == "postgresql":
-            return f"to_tsvector('simple', {column}) @@ plainto_tsquery('simple', %s)", [self.rhs]
-        return f"{column} MATCH %s", [" ".join(f'"{word}"' for word in self.rhs.split())]
+        every, some = self.rhs
+        postgresql = connection.vendor == "postgresql"
+        quote, both, either = ("'", " & ", " | ") if postgresql else ('"', " AND ", " OR ")
+        parts = [f"{quote}{word}{quote}" for word in every] + [f"({either.join(some)})"] * bool(some)
+        sql = f"to_tsvector('simple', {column}) @@ to_tsquery('simple', %s)" if postgresql else f"{column} MATCH %s"
+        return sql, [both.join(parts)]
