@@ -5,6 +5,9 @@ x-portal: &portal
     DATABASE_URL: postgresql://imm:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD to letters and digits}@postgres/imm
     REDIS_URL: redis://redis:6379/0
     IMM_URL: ${IMM_URL:-}
+    IMM_SMTP_URL: ${IMM_SMTP_URL:-}
+    IMM_MAIL_FROM: ${IMM_MAIL_FROM:-}
+    IMM_CLAMD: ${IMM_CLAMD:-}
   volumes:
     - data:/data
   depends_on:

@@ -10,7 +10,7 @@ from django.core.files.base import ContentFile
 from django.db import connection
 
 from portal.audit import log
-from portal.cases import engine, upkeep
+from portal.cases import drafts, engine, upkeep
 from portal.cases.kinds import KINDS
 from portal.cases.models import Case, Resettlement
 from portal.core.errors import Conflict
@@ -65,7 +65,7 @@ def test_one_key_files_once(people):
     key, values = uuid.uuid4(), request_values(people.participant)
 
     def file(_):
-        case = engine.start_draft(people.participant, KINDS["cost-recovery"], values, key=key)
+        case = drafts.start_draft(people.participant, KINDS["cost-recovery"], values, key=key)
         engine.make_move(people.participant, case, "submit", values, key=key)
 
     assert at_once(file) == 8

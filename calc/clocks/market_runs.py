@@ -1,7 +1,7 @@
 """Offer deadlines, and which market run cost information is in time for (III.A.3.1, 3.4(a)(i))."""
 
 from datetime import UTC, date, datetime, time, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from calc.clocks.hours import DAY, EASTERN, hour_ending, hours_of, operating_day
 from calc.rulebooks import Rulebook, Value
@@ -42,7 +42,12 @@ def in_desk_hours(moment: datetime, rules: Rulebook) -> bool:
     return _at(day, rules.values.consultation_opens) <= moment <= _at(day, rules.values.consultation_closes)
 
 
-def run_in_time_for(received: datetime, day: date, working: Working) -> str | None:
+class Run(NamedTuple):
+    name: str
+    closes: datetime
+
+
+def run_in_time_for(received: datetime, day: date, working: Working) -> Run | None:
     """The first market run for the Operating Day that can use news of a rise in cost, if any can."""
     values, section = working.rules.values, "III.A.3.1"
     working.add("Received", spell_time(received), section=section)
@@ -54,7 +59,7 @@ def run_in_time_for(received: datetime, day: date, working: Working) -> str | No
         last = _at(day - DAY, close) - _minutes(values.consultation_lead)
         working.add(f"Last moment for {run}", spell_time(last), section=section, assumed=True)
         if received <= last:
-            return run
+            return Run(run, _at(day - DAY, close))
     if not in_desk_hours(received, working.rules):
         opens = _at(operating_day(received), values.consultation_opens)
         received = opens if received < opens else _at(operating_day(received) + DAY, values.consultation_opens)
@@ -63,4 +68,8 @@ def run_in_time_for(received: datetime, day: date, working: Working) -> str | No
     working.cite(values.consultation_hourly_lead)
     working.cite(values.real_time_offer_lead)
     hour = next((start for start in hours_of(day) if received <= start - lead), None)
-    return f"commitment and dispatch from hour ending {hour_ending(hour)}" if hour else None
+    if hour is None:
+        return None
+    return Run(
+        f"commitment and dispatch from hour ending {hour_ending(hour)}", hour - _minutes(values.real_time_offer_lead)
+    )

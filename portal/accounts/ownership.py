@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Prefetch
+from django.dispatch import Signal
 
 from calc.clocks.hours import DAY
 from portal.accounts.models import Organisation, Ownership, Resource, User
@@ -15,6 +16,9 @@ from portal.core.formats import day_range
 from portal.core.roles import STAFF, require_role
 
 OPEN = date.max - DAY
+
+owner_recorded = Signal()
+"""Sent with `user`, inside the change's transaction."""
 
 
 @dataclass(frozen=True, order=True)
@@ -87,6 +91,7 @@ def record_owner(user: User | None, resource: Resource, owner: Organisation, fir
     after = _overlay(before, Period(first, last or OPEN, owner.pk, from_file=False))
     _save({resource: after})
     log.record(user, "resource.owner-recorded", resource, before=_for_audit(before), after=_for_audit(after))
+    owner_recorded.send(Ownership, user=user)
 
 
 @dataclass

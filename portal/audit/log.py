@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from portal.audit.models import GENESIS, Entry, Head
-from portal.core.confinement import Confined
+from portal.core.confinement import Subject
 from portal.core.forms import plain
 
 
@@ -34,7 +34,7 @@ def record(actor: Any, event: str, subject: object, /, **detail: Any) -> Entry:
             subject=plain(str(subject))[:200],
             detail=json.dumps(plain(detail), sort_keys=True, ensure_ascii=False),
             previous=head.digest,
-            **(subject.confinement if isinstance(subject, Confined) else {}),
+            **(subject.confinement if isinstance(subject, Subject) else {}),
         )
         entry.digest = entry.expected_digest()
         entry.save(force_insert=True)

@@ -1,6 +1,6 @@
 """Keeps each case's stored deadlines in step with its facts."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from calc import rulebooks
@@ -10,6 +10,9 @@ from calc.working import Working
 from portal.cases.models import NEVER, Case, Deadline, Holiday
 from portal.cases.workflow import Clock
 from portal.core import clock as present
+from portal.core import formats
+
+SECOND = timedelta(seconds=1)
 
 
 class Moved(NamedTuple):
@@ -32,12 +35,12 @@ def count(name: str, trigger: date, working: Working | None = None) -> counting.
 def _fill(row: Deadline, clock: Clock, section: str) -> None:
     working = Working(rulebooks.load())
     row.due_at = row.carries_to = None
-    if clock.set_day:
+    if due := clock.set_for:
         row.about, row.section = clock.about, section
-        row.due_at = datetime.combine(clock.set_day, counting.END_OF_DAY, EASTERN)
-        working.add("Set on", counting.spell(clock.trigger or clock.set_day), section=section)
+        row.due_at = due if isinstance(due, datetime) else datetime.combine(due, counting.END_OF_DAY, EASTERN)
+        working.add("Set on", counting.spell(clock.trigger or due), section=section)
         working.add("Rule", "The tariff has no clock for this step, so its date is set case by case", section=section)
-        working.add("Due", f"{counting.spell(clock.set_day)}, end of day Eastern", section=section)
+        working.add("Due", formats.due_time(row.due_at), section=section)
     else:
         rule = working.rules.clocks[clock.rule or clock.name]
         row.about, row.section = clock.about or rule.about, rule.section
@@ -51,12 +54,13 @@ def _fill(row: Deadline, clock: Clock, section: str) -> None:
 def recompute(case: Case) -> list[Moved]:
     """Store the case's deadlines and its timer, and save it. Returns the deadlines whose time changed."""
     moved, now, running = [], present.now(), []
+    wakes: list[datetime] = []
     stored = {each.clock: each for each in Deadline.objects.filter(case=case)}
     for clock in case.workflow.clocks(case):
         row = stored.pop(clock.name, None) or Deadline(case=case, clock=clock.name, running=False)
         before, was_running = (row.due_at, row.carries_to), row.running
         _fill(row, clock, case.workflow.section)
-        row.running = not (clock.met_at or clock.stopped or case.closed)
+        row.running = not clock.met_at and (not case.closed or (clock.outlives and not row.passed))
         if (row.due_at, row.carries_to) != before:
             moved.append(
                 Moved(row.about, *((before[0], row.due_at) if before[0] != row.due_at else (before[1], row.carries_to)))
@@ -66,9 +70,11 @@ def recompute(case: Case) -> list[Moved]:
         elif row.due_at != before[0] or not was_running:
             row.remind_at = now
         row.save()
-        running += [row.due_at] if row.running and row.due_at and row.status != "lapsed" else []
+        if row.running and row.due_at and row.status != "lapsed":
+            running.append(row.due_at)
+            wakes += [row.due_at + SECOND] * row.optional  # when the next deadline must take its place
     Deadline.objects.filter(pk__in=[each.pk for each in stored.values()]).delete()  # a revision changed which apply
     timer = case.workflow.timer(case) if case.opened_at else None
-    case.next_due, case.wake_at = min(running, default=NEVER), timer[0] if timer else None
+    case.next_due, case.wake_at = min(running, default=NEVER), min([*wakes, *(timer or ())[:1]], default=None)
     case.save()
     return moved

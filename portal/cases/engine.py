@@ -1,4 +1,4 @@
-"""Every change to a case goes through here."""
+"""Every move on a case is made here."""
 
 import secrets
 import uuid
@@ -16,11 +16,11 @@ from portal.accounts.models import User
 from portal.audit import log
 from portal.cases import deadlines, evidence, search
 from portal.cases.models import Attachment, Case, Event
-from portal.cases.workflow import BACK, SYSTEM, Kind, Move, Values
+from portal.cases.workflow import BACK, PROPOSE, SYSTEM, Kind, Move, Values
 from portal.core import clock
 from portal.core.errors import Conflict, cleaned
 from portal.core.forms import plain
-from portal.core.roles import MONITORS, PARTICIPANTS, REGULATORS, Role, has_role, require_role
+from portal.core.roles import MONITORS, Role, has_role, require_role
 from portal.jobs import runner
 
 ALPHABET = "23456789BCDFGHJKMNPQRSTVWXZ"  # no vowels, and nothing that is misread over the phone
@@ -58,7 +58,18 @@ def seen_by(user: User, case: Case) -> str:
     return str(last or "new")
 
 
-def _as_text(data: Mapping[str, Any]) -> Any:
+def unapproved(case: Case, name: str) -> Event | None:
+    """The last proposal of this name, if it never took effect. The next starts from its answers and its files."""
+    last = case.latest(name) if name.startswith(PROPOSE) else None
+    return last if last and not case.events.filter(move="approve", sequence__gt=last.sequence).exists() else None
+
+
+def _kept_files(earlier: Event | None, data: Mapping[str, Any]) -> list[Attachment]:
+    dropped = data.getlist("drop_files") if isinstance(data, QueryDict) else data.get("drop_files", ())
+    return [each for each in earlier.attachments.all() if str(each.pk) not in str(dropped)] if earlier else []
+
+
+def as_text(data: Mapping[str, Any]) -> Any:
     return data if isinstance(data, QueryDict) else plain(data)
 
 
@@ -104,7 +115,7 @@ def blank(user: User | None, kind: Kind, key: uuid.UUID | None = None, **subject
     return case
 
 
-def _create(user: User | None, kind: Kind, key: uuid.UUID | None, subject: dict[str, Any]) -> Case:
+def create(user: User | None, kind: Kind, key: uuid.UUID | None, subject: dict[str, Any]) -> Case:
     if user:
         move_named(user, kind, kind.opening)
     log.take_turn()
@@ -115,61 +126,10 @@ def _create(user: User | None, kind: Kind, key: uuid.UUID | None, subject: dict[
     return case
 
 
-def _describe(case: Case, values: Values) -> None:
+def describe(case: Case, values: Values) -> None:
     case.workflow.describe(case, values)
     case.title = case.title[:300]
     case.concern(case.organisation_id)
-
-
-@transaction.atomic
-def save_draft(
-    user: User,
-    case: Case,
-    name: str,
-    data: Mapping[str, Any] | None,
-    files: evidence.Files = (),
-    key: uuid.UUID | None = None,
-) -> Case:
-    """Keep a filing as typed, right or wrong, with its files. With no `data`, only add the files."""
-    move = move_named(user, case.workflow, name)
-    if not move.filing:
-        raise Conflict("This move has no draft.")
-    case = lock(user, case)
-    if key and case.events.filter(key=key).exists():
-        return case  # a second click on a form that is already submitted
-    check_open(user, case, move)
-    evidence.check(files)
-    if data is not None:
-        form = move.form(_as_text(data), case=case, user=user)
-        case.draft = plain({field.name: field.data for field in form})
-        if case.opened_at is None:
-            form.is_valid()
-            _describe(case, form.cleaned_data)
-        deadlines.recompute(case)
-    log.record(user, "draft.saved", case, files=[each.file_id for each in evidence.attach(case, None, files)])
-    return case
-
-
-@transaction.atomic
-def start_draft(
-    user: User,
-    kind: Kind,
-    data: Mapping[str, Any],
-    files: evidence.Files = (),
-    key: uuid.UUID | None = None,
-    **subject: Any,
-) -> Case:
-    case = _create(user, kind, key, subject)
-    return case if case.opened_at else save_draft(user, case, kind.opening, data, files, key)
-
-
-@transaction.atomic
-def remove_from_draft(user: User, attachment: Attachment) -> None:
-    require_role(user, PARTICIPANTS | REGULATORS, "change a draft")
-    case = lock(user, attachment.case)
-    if not Attachment.visible_to(user).filter(pk=attachment.pk, event=None).delete()[0]:
-        raise Conflict(f"{attachment} has been submitted, so it stays on the record.")
-    log.record(user, "draft.file-removed", case, files=[attachment.file_id])
 
 
 def _target(case: Case, move: Move, values: Values) -> str:
@@ -188,6 +148,8 @@ def _advance(case: Case, move: Move, event: Event) -> None:
     if event.state and not move.internal:
         case.is_party, case.audience, case.external_draft = kind.has_party, kind.audience, False
     move.then(case, event)
+    if case.assignee and any(company.hex in case.companies for company in case.assignee.walled_off_from()):
+        case.assignee = None
 
 
 @transaction.atomic
@@ -216,15 +178,15 @@ def make_move(
     check_open(user, case, move)
     if user and seen and (name == "assign" or not move.aside) and seen != seen_by(user, case):
         raise Conflict("The case has moved on since you opened this page. Read its timeline, then send this again.")
-    values = cleaned(move.form(_as_text(data), case=case, user=user))
+    values = cleaned(move.form(as_text(data), case=case, user=user))
     if files and user and not move.files:
         raise Conflict(f"“{move.label}” takes no files.")
     evidence.check(files)
 
-    now, before = clock.now(), case.state
+    now, before, carry = clock.now(), case.state, carry or _kept_files(unapproved(case, name), data)
     if name == kind.opening and (case.opened_at is None or not move.filing):
         case.opened_at = case.opened_at or now
-        _describe(case, values)
+        describe(case, values)
     working = Working(rulebooks.load())
     move.explain(case, values, working)
     event = Event.objects.create(
@@ -243,8 +205,8 @@ def make_move(
     if move.filing:
         case.attachments.filter(event=None).update(event=event)
         case.draft = {}
-    evidence.attach(case, event, files)
     evidence.carry(carry, event)
+    evidence.attach(case, event, files)
     _advance(case, move, event)
     changed = deadlines.recompute(case)
     if user and case.opened_at and not Case.visible_to(user).filter(pk=case.pk).exists():
@@ -259,7 +221,7 @@ def make_move(
     log.record(
         user,
         f"{'case' if case.opened_at else 'draft'}.{name}",
-        case,
+        event,
         **detail,
         event=event.pk,
         values_sha256=event.digest,
@@ -284,4 +246,4 @@ def open_case(
     **subject: Any,
 ) -> Event:
     """Create a case and make its first move, or do neither."""
-    return make_move(user, _create(user, kind, key, subject), kind.opening, data, files, key=key, steps=steps)
+    return make_move(user, create(user, kind, key, subject), kind.opening, data, files, key=key, steps=steps)

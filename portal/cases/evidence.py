@@ -61,4 +61,4 @@ def examine_later(event: Event, attachments: Sequence[Attachment], *, trusted: b
         return
     if settings.CLAMD and not trusted:
         event.attachments.update(scan=Scan.PENDING)
-    runner.enqueue(event.actor, "examine-files", f"Scan and index files of {event.case}", event.case, event=event.pk)
+    runner.enqueue(event.actor, "examine-files", f"Scan and index files of {event.case}", event, event=event.pk)

@@ -79,7 +79,7 @@ def examine_files(job: Job, progress: Progress) -> dict[str, Any]:
             with transaction.atomic():
                 case = engine.lock(None, event.case)
                 each.save(update_fields=["scan"])
-                log.record(None, "case.file-scanned", case, file=each.name, found=found)
+                log.record(None, "case.file-scanned", event, file=each.name, found=found)
                 if found:
                     engine.make_move(
                         None,

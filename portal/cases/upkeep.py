@@ -24,7 +24,7 @@ from portal.core.roles import STAFF, require_role
 
 logger = logging.getLogger(__name__)
 
-LIVE = Q(closed=False) | Q(state="lapsed")  # a later date can revive a right that had lapsed
+LIVE = Q(closed=False) | Q(state__in=("lapsed", "waived", "expired"))  # closed, but a right may remain or revive
 REACH = 21 * DAY  # no clock skips or carries over a day further than this from its due day
 
 
@@ -79,6 +79,6 @@ def pass_time() -> None:
                 case = engine.lock(None, case)
                 while (timer := case.workflow.timer(case)) and timer[0] <= clock.now():
                     case = engine.lock(None, engine.make_move(None, case, timer[1], {}).case)
-                Case.objects.filter(pk=case.pk).update(wake_at=timer[0] if timer else None)
+                deadlines.recompute(case)
         except Exception:
             logger.exception("The timer of case %s failed.", case)  # and must not hold up the others

@@ -17,6 +17,9 @@ SYSTEM: frozenset[Role] = frozenset()
 BACK = "(back)"
 """As a target: the last state that was not a passing one."""
 
+PROPOSE = "propose-"
+"""Starts the name of a move that a second person must approve."""
+
 Values = dict[str, Any]
 Bar = Callable[[Case, User | None], str | None]
 Effect = Callable[[Case, Event], None]
@@ -95,6 +98,8 @@ class Move:
     """Changes to this case, before it is saved."""
     after: Effect = _nothing
     """Further moves, on this case or others, in the same transaction."""
+    proposed: Effect = _nothing
+    """For a decision: changes to this case as it is proposed."""
     letters: tuple[Letter, ...] = ()
 
 
@@ -108,8 +113,9 @@ class Clock:
     met_at: datetime | None = None
     note: str = ""
     optional: bool = False
-    stopped: bool = False
-    set_day: date | None = None
+    outlives: bool = False
+    """It runs on after the case has closed."""
+    set_for: date | datetime | None = None
     about: str = ""
     rule: str = ""
     """The rulebook's clock, where two deadlines of one case share it."""

@@ -1,11 +1,19 @@
 """Rows that some of the monitors' own people may not see, because they tell of a case that is closed to them."""
 
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from django.db import models
 
 from portal.core.roles import MONITORS, STAFF, Viewer
 from portal.core.visibility import Guarded
+
+
+@runtime_checkable
+class Subject(Protocol):
+    """Something whose audit entries and jobs are hidden from whoever it is hidden from."""
+
+    @property
+    def confinement(self) -> dict[str, Any]: ...
 
 
 class Confined(Guarded):

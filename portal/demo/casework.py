@@ -10,7 +10,7 @@ from django.core.files.base import ContentFile
 
 from calc.clocks.hours import DAY, EASTERN
 from portal.accounts.models import Invoice, Resource, User
-from portal.cases import engine
+from portal.cases import drafts, engine
 from portal.cases.kinds import KINDS
 from portal.core import clock
 from portal.jobs import runner
@@ -73,7 +73,7 @@ def play(request: Request, people: dict[str, User]) -> None:
         f"DEMO DATA\ndate,fuel_cost\n{request.day},{_values(request)['fuel_cost']}\n".encode(), "fuel-invoice.csv"
     )
     with on(sent, 9):
-        case = engine.start_draft(filer, KINDS["cost-recovery"], _values(request), [evidence])
+        case = drafts.start_draft(filer, KINDS["cost-recovery"], _values(request), [evidence])
     if request.reaches == "draft":
         return
     steps: list[tuple[User, str, dict[str, Any]]] = [(filer, "submit", _values(request))]

@@ -52,7 +52,7 @@ def _monitoring(user: User) -> dict[str, Any]:
         "report_draft": reports.first(),
         "stale": outdated_days(),
         "attestation_due": attestation_due(user),
-        "fuel_check": Job.visible_to(user).filter(kind="dual-fuel").first(),
+        "fuel_check": Job.visible_to(user).filter(kind="dual-fuel", state=JobState.DONE).first(),
     }
 
 

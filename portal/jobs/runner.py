@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.audit import log
-from portal.core.confinement import Confined
+from portal.core.confinement import Subject
 from portal.core.errors import Conflict, Refused
 from portal.core.forms import plain
 from portal.core.roles import STAFF, require_role
@@ -58,7 +58,7 @@ def every_sweep(chore: Callable[[], None]) -> Callable[[], None]:
     return chore
 
 
-def enqueue(user: User | None, kind: str, title: str, about: Confined | None = None, /, **params: Any) -> Job:
+def enqueue(user: User | None, kind: str, title: str, about: Subject | None = None, /, **params: Any) -> Job:
     """Add a job. Workers hear of it only once the caller's transaction has committed."""
     hidden = about.confinement if about else {}
     job = Job.objects.create(kind=kind, title=title[:200], params=plain(params), created_by=user, **hidden)
@@ -174,8 +174,8 @@ def revive_jobs() -> None:
 @transaction.atomic
 def retry(user: User, job: Job) -> None:
     require_role(user, STAFF, "retry a job")
-    ended = Job.objects.filter(pk=job.pk, state__in=(JobState.FAILED, JobState.DONE))
-    if not ended.update(state=JobState.QUEUED, refused=False, finished_at=None, heartbeat=timezone.now()):
-        raise Conflict("The job has not ended yet.")
+    failed = Job.objects.filter(pk=job.pk, state=JobState.FAILED)
+    if not failed.update(state=JobState.QUEUED, refused=False, finished_at=None, heartbeat=timezone.now()):
+        raise Conflict("Only a failed job can be retried.")
     log.record(user, "job.retried", job, id=job.pk)
     transaction.on_commit(lambda: wake(job))

@@ -25,7 +25,7 @@ def deadlines_of(user: User, *, everyones: bool = False) -> QuerySet[Deadline]:
         Deadline.visible_to(user).filter(running=True, due_at__isnull=False).select_related("case").order_by("due_at")
     )
     return (
-        rows.filter(Q(case__assignee=user) | Q(case__assignee=None))
+        rows.filter(Q(case__assignee=user) | Q(case__assignee=None) | Q(case__assignee__is_active=False))
         if has_role(user, MONITORS) and not everyones
         else rows
     )

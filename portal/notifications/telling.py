@@ -9,6 +9,7 @@ from django.dispatch import receiver
 from portal.accounts.models import User
 from portal.cases import engine
 from portal.cases.models import AUDIENCES, Case, Event
+from portal.cases.workflow import PROPOSE
 from portal.core import clock
 from portal.core.roles import MONITORS, STAFF, SUPERVISORS, Role
 from portal.notifications.models import Notification
@@ -74,13 +75,16 @@ def _text(event: Event) -> str:
 @receiver(engine.moved)
 def _tell_of_move(event: Event, **_: Any) -> None:
     case, actor = event.case, event.actor
-    if event.move in ("link", "approve"):  # the decision that follows an approval is the news
+    if event.move in ("link", "unlink", "approve"):  # the decision that follows an approval is the news
         return
     people: list[User] = []
     if case.assignee_id or actor is None or actor.role not in MONITORS:
         people += handlers(case)
     elif event.state and case.workflow.states[event.state].passing:
         people += supervisors(case)
+    if event.move == "send-back" or (event.state and actor is None):
+        proposal = case.events.filter(Q(move__startswith=PROPOSE) | Q(move="verify")).last()
+        people += [proposal.actor] if proposal and proposal.actor else []
     if not event.internal:
         people += [*party(case), *neutral(case), *_active().filter(role__in=AUDIENCES.get(case.audience, ()))]
     tell((each for each in people if each != actor), case, f"event {event.pk}", _text(event))

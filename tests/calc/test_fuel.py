@@ -97,4 +97,4 @@ def test_offer_deadlines_across_the_spring_change():
 )
 def test_which_run_news_of_a_cost_is_in_time_for(received, run):
     found = run_in_time_for(eastern(2025, 3, *received), date(2025, 3, 12), working())
-    assert (found and found.removesuffix(" after the Re-Offer Period")) == run
+    assert (found and found.name.removesuffix(" after the Re-Offer Period")) == run

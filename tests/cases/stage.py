@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from portal.accounts.models import Invoice, Resource
-from portal.cases import engine, upkeep
+from portal.cases import drafts, engine, upkeep
 from portal.cases.kinds import KINDS
 from portal.cases.models import Case
 from portal.core import clock
@@ -66,7 +66,12 @@ class Stage:
             | {"values": [{"hour_ending": 12, "parameter": "Block 1 price", "old": 50, "corrected": "55.5"}]},
             "investigation": {"origin": "tip", "subject": "virtual", "ground": "problem", "limit": 0, "first_day": soon}
             | {"type": "warning" if "sanction" in name else "virtual"},
-            "violation-referral": {"companies": [self.company.pk], "first_day": TIGHT, "last_day": TIGHT},
+            "violation-referral": {
+                "companies": [self.company.pk],
+                "first_day": TIGHT,
+                "last_day": TIGHT,
+                "separate": True,
+            },
             "design-flaw": {"limited": False, "redacted": "A flaw was found."},
             "regulator-request": {"owners": [self.company.pk]},
         }
@@ -79,7 +84,7 @@ class Stage:
         user = getattr(self.people, who) if who else self.actor(KINDS[kind].moves[KINDS[kind].opening])
         subject, values = {"parent": parent} if parent else {}, self.values(kind, **changes)
         if draft:
-            return engine.start_draft(user, KINDS[kind], values, files, **subject)
+            return drafts.start_draft(user, KINDS[kind], values, files, **subject)
         return engine.open_case(user, KINDS[kind], values, files, **subject).case
 
     def move(self, case, name, who=None, files=(), **changes):

@@ -4,7 +4,7 @@ from portal.accounts import ownership
 from portal.accounts import services as accounts
 from portal.accounts.forms import InvoiceForm
 from portal.accounts.models import Resource
-from portal.cases import engine
+from portal.cases import drafts, engine
 from portal.cases.kinds import KINDS
 from tests.support import work
 
@@ -58,7 +58,7 @@ def invoice(user, received, number="1", instance=None, day=DAY):
 
 
 def draft(user, files=(), **changes):
-    return engine.start_draft(user, KINDS["cost-recovery"], request_values(user, **changes), files)
+    return drafts.start_draft(user, KINDS["cost-recovery"], request_values(user, **changes), files)
 
 
 def move(user, case, name, values=None, files=(), **options):

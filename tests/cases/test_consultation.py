@@ -86,3 +86,11 @@ def test_a_consultation_must_be_finished_by_its_deadline(stage):
 def test_a_block_allocation_holds_for_its_month(stage):
     stage.decide(stage.open("consultation", **BLOCKS), "grant", **BLOCKS)
     assert CostData.objects.get().last_day == date(2025, 4, 30)
+
+
+@pytest.mark.parametrize(
+    ("terms", "due"),
+    [(EVENT, (11, 10)), (EVENT | {"first_day": "2025-03-11"}, (11, 10, 30)), (BLOCKS, (31, 23, 59, 59))],
+)
+def test_the_monitor_must_decide_before_the_run_or_month_in_question(stage, terms, due):
+    assert stage.open("consultation", **terms).deadlines.get(owed_by="monitor").due_at == eastern(2025, 3, *due)

@@ -2,10 +2,12 @@ from datetime import date
 
 import pytest
 
+from portal.accounts.models import Ownership
+from portal.accounts.ownership import record_owner
 from portal.cases import upkeep
 from portal.cases.models import Case, Resettlement
 from portal.jobs.models import Job
-from tests.support import eastern, fuel, load
+from tests.support import eastern, fuel, load, work
 
 
 def lines():
@@ -60,3 +62,14 @@ def test_a_new_holiday_takes_the_mark_back(stage):
     stage.at(2025, 3, 18, 10)
     case.refresh_from_db()
     assert (case.state, len(lines())) == ("awaiting-evidence", 2)
+
+
+def test_a_row_with_no_owner_stays_in_view_until_one_is_recorded(stage, browse):
+    Ownership.objects.filter(resource=stage.resource).delete()
+    assert stage.dual_fuel() is None
+    load(fuel([("2025-01-06", "gas", 3, "$/MMBtu")]))
+    assert "could not be tested" in browse("analyst").get("/").text
+    record_owner(stage.people.analyst, stage.resource, stage.company, date(2025, 1, 1), None)
+    work()
+    assert Case.objects.get().state == "awaiting-evidence"
+    assert "could not be tested" not in browse("analyst").get("/").text

@@ -6,11 +6,14 @@ from datetime import date
 import pytest
 from django.core import mail
 from django.core.exceptions import PermissionDenied
+from django.core.files.base import ContentFile
 
+from portal.accounts import conduct
 from portal.accounts.models import Organisation
 from portal.cases.models import Case
 from portal.core.errors import Conflict, InvalidForm
 from portal.jobs import runner
+from portal.notifications.models import Notification
 from tests.support import body, eastern, work
 
 AUTHORISED = {"type": "authorised", "authority": "Order 1", "conduct_day": "2025-01-15", "first_day": "2025-03-12"}
@@ -212,3 +215,67 @@ def test_limited_distribution_needs_its_reason(stage):
     case = stage.referral(kind="design-flaw", limited=True, limit_reason="Anyone could copy it.")
     assert not case.children.exists()
     assert "Anyone could copy it." in stage.letters(case)["Referral of a market design flaw"]
+
+
+def test_the_external_monitors_internal_work_stays_closed_after_sending(stage, browse):
+    external = stage.people.external
+    stage.people.peer = type(external).objects.create(
+        username="peer", role="external", organisation=external.organisation
+    )
+    case = stage.open("violation-referral", "external")
+    stage.move(case, "approve", "peer")
+    stage.move(case, "propose-supplement", "external", text="Halfbaked.", files=[ContentFile(b"x", "halfbaked.txt")])
+    work()
+    urls = (case.get_absolute_url(), "/search/?q=halfbaked+txt", "/audit/", f"/api/v1/cases/{case}/")
+    for who, sees in (("analyst", False), ("external", True)):
+        assert {"halfbaked.txt" in browse(who).get(url).text for url in urls} == {sees}
+    assert case.state_for(stage.people.analyst) == "referred"
+
+
+def test_a_revised_proposal_keeps_its_files_and_its_author_hears_that_it_came_back(stage, browse):
+    case = stage.open("violation-referral", files=[ContentFile(b"1", "logs.txt"), ContentFile(b"2", "wrong.txt")])
+    stage.move(case, "send-back")
+    assert Notification.objects.filter(person=stage.people.analyst, text="Sent back.").exists()
+    assert "logs.txt is kept" in browse("analyst").get(f"/cases/{case}/moves/propose-refer/").text
+    stage.decide(
+        case, "refer", drop_files=[case.attachments.get(name="wrong.txt").pk], files=[ContentFile(b"3", "new.txt")]
+    )
+    assert {each.name for each in case.latest("refer").attachments.all()} == {"logs.txt", "new.txt"}
+    stage.decide(case, "supplement", files=[ContentFile(b"4", "more.txt")])
+    assert not stage.decide(case, "supplement").latest("supplement").attachments.exists()
+
+
+def test_a_referral_on_its_own_is_asked_for_its_matter(stage, browse):
+    inquiry, beside = stage.open("investigation"), stage.open("investigation")
+    for each in (inquiry, beside):
+        stage.move(each, "link")  # to one finding
+    with pytest.raises(InvalidForm, match="under investigation"):
+        stage.open("violation-referral", separate=False)
+    referral = stage.referral(matter=[inquiry.pk], separate=False)
+    assert inquiry.number not in browse("commission").get(referral.get_absolute_url()).text
+    assert not {"matter", "separate"} & referral.said("refer").keys()
+    for each in (inquiry, beside):
+        with pytest.raises(Conflict, match="with the Commission"):
+            stage.move(each, "record-step")
+    with pytest.raises(PermissionDenied):
+        stage.move(beside, "unlink", "analyst")
+    stage.move(beside, "unlink")
+    assert stage.move(beside, "record-step")
+
+
+def test_a_walled_person_cannot_propose_a_sanction_on_that_company(stage):
+    conduct.raise_wall(stage.people.supervisor, stage.people.analyst, stage.company, "A relative.")
+    with pytest.raises(Conflict, match="walled off"):
+        stage.move(stage.open("investigation", company=""), "propose-sanction")
+
+
+def test_a_measure_keeps_a_pending_proposal_as_it_starts_and_its_adr_clock_as_it_ends(stage):
+    measure = stage.measure(**AUTHORISED, last_day="2025-04-01")
+    stage.move(measure, "propose-lift")
+    stage.at(2025, 3, 12)
+    measure.refresh_from_db()
+    assert (measure.state, measure.shared_state) == ("awaiting-approval", "in-force")
+    stage.at(2025, 6, 10)
+    assert measure.deadlines.get().summary == "1 day left"
+    stage.at(2025, 6, 12)
+    assert not measure.deadlines.get().running

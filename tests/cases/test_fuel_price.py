@@ -112,7 +112,7 @@ def test_an_incident_bars_the_resource_and_says_until_when(stage, browse):
     days = [date(2025, 3, 31), date(2025, 4, 1), date(2025, 5, 31), date(2025, 6, 1)]
     assert [bool(barred_until(stage.resource.pk, stage.company.pk, day)) for day in days] == [False, True, True, False]
     stage.decide(second, "find-unsupported", conditions=["constrained"])
-    stage.at(2025, 4, 1, 8)
+    assert stage.open("fuel-price", operating_day="2025-03-31").opened_at
     with pytest.raises(InvalidForm, match=r"barred .* to the end of 30 Sep 2025"):
         stage.open("fuel-price", operating_day="2025-04-02")
     assert stage.open(
@@ -209,3 +209,17 @@ def test_many_prices_are_documented_from_the_template(stage, browse):
     assert answer.status_code == 201
     assert [[each.name for each in case.attachments.all()] for case in cases] == [["a.pdf"], ["a.pdf", "b.pdf"]]
     assert {case.state for case in Case.objects.all()} == {"documented"}
+
+
+def test_a_price_can_be_withdrawn_until_its_offer_deadline(stage):
+    first, second = stage.open("fuel-price"), stage.open("fuel-price")
+    stage.at(2025, 3, 12, 9, 59)
+    assert stage.move(first, "withdraw").state == "withdrawn"
+    stage.at(2025, 3, 12, 10)
+    with pytest.raises(Conflict, match="price stands"):
+        stage.move(second, "withdraw")
+
+
+def test_accented_text_in_an_unmarked_code_page_is_not_guessed(people, browse):
+    sheet = "case,basis,source,documented_price,arms_length\nFP-1,quote,Gaz Métro,9,yes\n"
+    assert "CSV UTF-8" in send(browse("participant"), "documents", sheet.encode("cp1252")).text

@@ -57,18 +57,19 @@ TABLES = {
         lambda stage: stage.open("fuel-price", draft=True),
         {
             **DRAFTS,
-            "awaiting-documents": may("submit", "document message", TALK),
+            "awaiting-documents": may("submit", "document withdraw message", TALK),
             "late": may("late-price", "document message", f"{TALK} accept-price propose-set-aside"),
-            "documented": may("submit document", "document message", f"{TALK} ask-for-more propose-support"),
-            "incomplete": may("submit document ask-for-more", "document message", f"{TALK} propose-support"),
+            "documented": may("submit document", "document withdraw message", f"{TALK} ask-for-more propose-support"),
+            "incomplete": may("submit document ask-for-more", "document withdraw message", f"{TALK} propose-support"),
             "undocumented": may("submit +8", "document message", f"{TALK} propose-find-unsupported"),
             "documented late": may(
                 "submit +8 document", "document message", f"{TALK} ask-for-more accept-late propose-find-unsupported"
             ),
-            "awaiting-approval": may("submit document propose-support", "document message", TALK, DECIDE),
+            "awaiting-approval": may("submit document propose-support", "document withdraw message", TALK, DECIDE),
             "supported": ended("submit document !support"),
             "unsupported": ended("submit +8 !find-unsupported"),
             "incident": ended("submit +8 incident"),
+            "withdrawn": ended("submit withdraw"),
             "not-used": ended("late-price !set-aside"),
         },
     ),
@@ -133,7 +134,7 @@ TABLES = {
                 f"{REVIEWED} !explain record-filing", "record-filing message", f"{TALK} propose-record-outcome"
             ),
             "decided": ended(f"{REVIEWED} record-filing !explain !record-outcome"),
-            "refused": ended("invoice +20 submit !refuse"),
+            "refused": may("invoice +20 submit !refuse", "record-filing message", TALK),
             "withdrawn": ended("submit withdraw"),
         },
     ),
@@ -286,7 +287,7 @@ def test_the_tables_have_every_kind_state_and_move():
         assert {label.split()[0] for label in table} == set(KINDS[name].states) - {"new"}, name
         tried = {move for _, allowed in table.values() for moves in allowed.values() for move in moves}
         # The rest open a case, or have tests of their own because they need a history.
-        rest = {KINDS[name].opening, "name-invoice"}
+        rest = {KINDS[name].opening, "name-invoice", "unlink"}
         assert {move for move, each in KINDS[name].moves.items() if each.by} - rest <= tried, name
 
 

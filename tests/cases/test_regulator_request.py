@@ -1,8 +1,9 @@
 import pytest
 from django.core.files.base import ContentFile
 
+from portal.accounts import conduct
 from portal.cases.models import Case
-from portal.core.errors import Conflict
+from portal.core.errors import Conflict, InvalidForm
 from tests.support import body, eastern
 
 
@@ -87,3 +88,30 @@ def test_owners_are_told_of_other_requests_and_their_statements_go_with_the_data
     stage.move(notice, "add-statement", text="And it was cold.")
     page = browse("state").get(case.get_absolute_url()).text
     assert all(text in page for text in ("A unit was on test.", "And it was cold."))
+
+
+def test_a_new_assessment_cannot_shake_off_a_hold_or_a_challenge(stage):
+    case = stage.subpoena()
+    with pytest.raises(InvalidForm, match="choose every owner"):
+        stage.move(case, "assess", owners=[])
+    notice = case.children.get()
+    stage.move(notice, "challenge")
+    stage.at(2025, 3, 26)
+    stage.move(case, "assess", owners=[], no_owners="It wants only Hub prices.")
+    with pytest.raises(Conflict, match="has challenged"):
+        stage.move(case, "propose-release")
+    stage.move(case, "assess", description="Its costs too.")
+    stage.move(notice, "resolve")
+    with pytest.raises(Conflict, match="has until Wed 9 Apr"):
+        stage.move(case, "propose-release")
+    stage.at(2025, 4, 10)
+    stage.decide(case, "release")
+    assert [each.state for each in case.children.all()] == ["released", "not-released"]
+
+
+def test_an_assignee_who_can_no_longer_see_the_case_is_taken_off_it(stage):
+    conduct.raise_wall(stage.people.supervisor, stage.people.analyst, stage.company, "A relative.")
+    case = stage.open("regulator-request")
+    stage.move(case, "assign")
+    stage.move(case, "assess", "supervisor")
+    assert case.assignee is None

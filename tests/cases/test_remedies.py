@@ -165,3 +165,26 @@ def test_a_correction_that_slips_past_its_day_needs_a_reason(stage):
         stage.move(case, "approve")
     stage.move(case, "send-back")
     assert stage.decide(case, "notify", late_reason="The fault was found today.").deadlines.get().status == "late"
+
+
+def test_the_commissions_deadline_outlasts_the_monitors(stage):
+    notice = stage.remedies()
+    stage.invoice(date(2025, 3, 5))
+    stage.at(2025, 3, 31)
+    assert Case.objects.get().next_due == eastern(2025, 5, 4, 17)
+    case = stage.decide(stage.open("section-205", parent=notice), "refuse")
+    assert notice.deadlines.get(clock="section-205-filing").status == "running"
+    with pytest.raises(InvalidForm, match="like 16:30"):
+        stage.move(case, "record-filing", filed_at=1630)
+    stage.move(case, "record-filing")
+    assert stage.decide(case, "record-outcome").state == "decided"
+
+
+def test_dates_still_show_once_reminders_are_stopped(stage):
+    notice = stage.remedies()
+    stage.move(notice, "waive")
+    stage.invoice(date(2025, 3, 5))
+    assert (dues(notice)["section-205-filing"], notice.deadlines.exclude(remind_at=None).count()) == (
+        eastern(2025, 5, 4, 17),
+        0,
+    )

@@ -269,3 +269,14 @@ def test_the_record_is_cut_to_its_reader(stage, browse, who, entries):
     assert ("Between ourselves" in pdf_text(pdf)) == ("memo" in str(manifest)) == (who == "analyst")
     assert f"{entries}. Figures approved" in [mark.get_title() for mark in pypdfium2.PdfDocument(pdf).get_toc()]
     assert Entry.objects.filter(action="exported", actor=who, subject=case.number).exists()
+
+
+def test_a_stale_draft_does_not_overwrite_a_newer_one(stage, browse):
+    case, client = stage.open("consultation", draft=True), browse("participant")
+    url = f"/cases/{case}/moves/submit/"
+    opened = {"save": "", "replaces": client.get(url).context["replaces"]}
+    assert [client.post(url, opened | {"explanation": "First."}).status_code for _ in range(2)] == [302, 302]
+    refused = client.post(url, opened | {"explanation": "Second."})
+    assert ("Second." in refused.text, Case.objects.get().draft["explanation"]) == (True, "First.")
+    client.post(url, {"save": "", "replaces": refused.context["replaces"], "explanation": "Second."})
+    assert Case.objects.get().draft["explanation"] == "Second."

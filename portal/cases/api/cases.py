@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from calc.registry import parse_json
 from portal.accounts.access import caller
-from portal.cases import engine, record, starting
+from portal.cases import drafts, engine, record, starting
 from portal.cases.api.serializers import (
     CaseDetailSerializer,
     CaseSerializer,
@@ -73,7 +73,7 @@ class CaseViewSet(VisibleViewSet):
         kind, key = kinds[sent["kind"]], sent.get("key")
         subject = starting.subject(user, kind, sent)
         if kind.moves[kind.opening].filing:
-            case = engine.start_draft(user, kind, sent["values"], files, key, **subject)
+            case = drafts.start_draft(user, kind, sent["values"], files, key, **subject)
         else:
             case = engine.open_case(user, kind, sent["values"], files, key, **subject).case
         return self._show(case, status.HTTP_201_CREATED)
@@ -85,7 +85,7 @@ class CaseViewSet(VisibleViewSet):
         case, values = self.get_object(), _sent(request, ValuesSerializer)["values"]
         user, files = caller(request), request.FILES.getlist("files")
         filings = [name for name, move in engine.moves_for(user, case).items() if move.filing]
-        return self._show(engine.save_draft(user, case, [*filings, case.workflow.opening][0], values or None, files))
+        return self._show(drafts.save_draft(user, case, [*filings, case.workflow.opening][0], values or None, files))
 
     @extend_schema(request=MoveSerializer, responses={201: EventSerializer})
     @action(["POST"], detail=True, url_path="moves/(?P<name>[a-z-]+)")
@@ -107,7 +107,7 @@ class CaseViewSet(VisibleViewSet):
     @file.mapping.delete
     def remove_file(self, request: Request, number: str, file: str) -> Response:
         """Take a file out of the draft."""
-        engine.remove_from_draft(caller(request), Attachment.visible_or_404(request.user, case__number=number, pk=file))
+        drafts.remove_from_draft(caller(request), Attachment.visible_or_404(request.user, case__number=number, pk=file))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})

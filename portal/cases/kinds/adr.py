@@ -122,7 +122,7 @@ def clocks(case: Case) -> Iterator[Clock]:
     ):
         if set_by := next((each for each in reversed(schedules) if name in each.values), None):
             day = date.fromisoformat(set_by.values[name])
-            yield Clock(name, side, clock.day_of(set_by.at), case.when(move), set_day=day, about=about)
+            yield Clock(name, side, clock.day_of(set_by.at), case.when(move), set_for=day, about=about)
 
 
 def _seat(case: Case, event: Event) -> None:

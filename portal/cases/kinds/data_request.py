@@ -63,7 +63,7 @@ def clocks(case: Case) -> Iterator[Clock]:
             Side.PARTICIPANT,
             clock.day_of(dated.at),
             answer.at if answer else None,
-            set_day=due,
+            set_for=due,
             about="Answer the request",
         )
 

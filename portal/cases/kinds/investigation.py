@@ -139,13 +139,13 @@ KIND = Kind(
                     _outcome("impose a measure", "Measure imposed", "measure", measure.MeasureForm),
                     intro="The company gets these answers as its notice, before the measure starts. Files stay here.",
                     explain=measure.explain_term,
-                    then=_concern,
+                    proposed=_concern,
                     after=_notify(measure.KIND),
                 ),
                 "sanction": replace(
                     _outcome("warn or sanction", "Warning or sanction recorded", "sanction", sanction.SanctionForm),
                     intro="The company gets these answers as its notice. Files stay here.",
-                    then=_concern,
+                    proposed=_concern,
                     after=_notify(sanction.KIND),
                 ),
                 "report": replace(

@@ -15,7 +15,7 @@ from portal.cases.kinds import remedies
 from portal.cases.kinds.shared import decisions
 from portal.cases.kinds.shared.asides import asides
 from portal.cases.kinds.shared.forms import PastDayField, ReasonForm
-from portal.cases.models import Case, Side
+from portal.cases.models import Case, Event, Side
 from portal.cases.workflow import SYSTEM, Clock, Kind, Letter, Move, MoveForm, State, Values
 from portal.core import clock, formats
 from portal.core.forms import AmountField, DayField, ProseField
@@ -83,8 +83,9 @@ def describe(case: Case, values: Values) -> None:
 
 
 def adr_clock(measure: Case, met_at: datetime | None, *, optional: bool) -> Clock:
+    outlives = optional and measure.state == "expired"
     note = "No invoice reflects a measure, so this is counted from its notice."
-    return Clock("adr-request", Side.PARTICIPANT, clock.day_of(measure.created_at), met_at, note, optional)
+    return Clock("adr-request", Side.PARTICIPANT, clock.day_of(measure.created_at), met_at, note, optional, outlives)
 
 
 def clocks(case: Case) -> Iterator[Clock]:
@@ -101,6 +102,12 @@ def timer(case: Case) -> tuple[datetime, str] | None:
         if case.shared_state == "in-force"
         else None
     )
+
+
+def _keep_proposal(case: Case, event: Event) -> None:
+    before = case.events.exclude(state="").exclude(pk=event.pk).last()
+    if before and before.state == decisions.PENDING:
+        case.state = before.state
 
 
 STATES = {
@@ -133,7 +140,14 @@ KIND = Kind(
             explain=explain_term,
             letters=(Letter("Notice of a mitigation measure"),),
         ),
-        "start": Move("Start", "The measure came into force", SYSTEM, ("noticed", decisions.PENDING), "in-force"),
+        "start": Move(
+            "Start",
+            "The measure came into force",
+            SYSTEM,
+            ("noticed", decisions.PENDING),
+            "in-force",
+            then=_keep_proposal,
+        ),
         "expire": Move("Expire", "The measure expired", SYSTEM, ("in-force", decisions.PENDING), "expired"),
         "remove": Move(
             "Remove", "Removed on ADR review", SYSTEM, (*STANDING, decisions.PENDING, "expired"), "lifted", ReasonForm

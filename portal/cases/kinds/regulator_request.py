@@ -52,11 +52,20 @@ class AssessmentForm(MoveForm):
         label="What is sought, as each owner will be told it", required=False, help_text="Name no company."
     )
 
+    no_owners = ProseField(
+        label="Why no company's data is called for",
+        required=False,
+        help_text="Needed if compulsory process has no owners.",
+    )
+
     def prepare(self) -> None:
         self.initial = self.case.said("assess") or {"enforcement": self.case.said("submit").get("enforcement")}
 
     def clean(self) -> None:
-        if self.cleaned_data.get("owners") and not self.cleaned_data.get("description"):
+        values = self.cleaned_data
+        if self.case.said("submit").get("compulsory") and not (values.get("owners") or values.get("no_owners")):
+            self.add_error("owners", "Under compulsory process, choose every owner, or say why there is none.")
+        if values.get("owners") and not values.get("description"):
             self.add_error("description", "Say what the owners are to be told.")
 
 
@@ -81,7 +90,7 @@ def clocks(case: Case) -> Iterator[Clock]:
     if case.opened_at:
         terms = _terms(case)
         due, met = date.fromisoformat(terms.values["due"]), case.when("release", "decline")
-        yield Clock("answer", Side.MONITOR, clock.day_of(terms.at), met, set_day=due, about="Answer the request")
+        yield Clock("answer", Side.MONITOR, clock.day_of(terms.at), met, set_for=due, about="Answer the request")
 
 
 def _must_decline(case: Case) -> bool:
@@ -98,25 +107,28 @@ def _concern_owners(case: Case, event: Event) -> None:
     case.concern(*event.values["owners"])
 
 
+def _is_current(notice: Case, assessment: Values) -> bool:
+    told = notice.said("notify")["description"]
+    return str(notice.organisation_id) in assessment.get("owners", ()) and told == assessment["description"]
+
+
 def _notify_owners(case: Case, event: Event) -> None:
+    """An owner who was told of something else gets a new notice, and new time. A challenge stands until resolved."""
     if _must_decline(case):
         return
-    told = {str(each.organisation_id): each for each in case.children.filter(closed=False)}
+    untold = set(event.values["owners"])
+    for notice in case.children.filter(closed=False):
+        if _is_current(notice, event.values):
+            untold.discard(str(notice.organisation_id))
+        elif notice.state != "challenged":
+            engine.make_move(None, notice, "end", {})
     values = {
         "agency": case.organisation_id,
         "compulsory": case.said("submit")["compulsory"],
         "description": event.values["description"],
     }
-    for owner in event.values["owners"]:
-        notice = told.pop(owner, None)
-        # An owner who was told of something else gets a new notice, and new time.
-        if notice and notice.said("notify")["description"] != values["description"] and notice.state != "challenged":
-            engine.make_move(None, notice, "end", {})
-            notice = None
-        if notice is None:
-            engine.open_case(None, owner_notice.KIND, values, parent=case, organisation_id=owner)
-    for notice in told.values():
-        engine.make_move(None, notice, "end", {})
+    for owner in sorted(untold):
+        engine.open_case(None, owner_notice.KIND, values, parent=case, organisation_id=owner)
 
 
 def _release_barred(case: Case, user: User | None) -> str | None:
@@ -136,7 +148,8 @@ def _release_barred(case: Case, user: User | None) -> str | None:
 
 def _tell_owners(case: Case, event: Event) -> None:
     for notice in case.children.filter(closed=False):
-        engine.make_move(None, notice, "release" if event.move == "release" else "end", {})
+        released = event.move == "release" and _is_current(notice, case.said("assess"))
+        engine.make_move(None, notice, "release" if released else "end", {})
 
 
 STATES = {

@@ -9,9 +9,9 @@ from django.dispatch import receiver
 
 from portal.accounts.models import Invoice
 from portal.cases import deadlines, engine
+from portal.cases.deadlines import SECOND
 from portal.cases.kinds.shared.asides import asides
 from portal.cases.kinds.shared.forms import titled
-from portal.cases.kinds.shared.lateness import SECOND
 from portal.cases.models import Case, Event, Side
 from portal.cases.workflow import SYSTEM, Clock, Kind, Move, MoveForm, State
 from portal.core import clock
@@ -73,7 +73,7 @@ def tell_parent(case: Case, event: Event) -> None:
 def clocks(case: Case) -> Iterator[Clock]:
     filings, reviews = pursued(case, "section-205"), pursued(case, "adr")
     yield invoice_clock(case, "section-205-submittal", met_at=filings[0].opened_at if filings else None, optional=True)
-    if not filings:  # once there is one, its own case keeps this clock
+    if all(each.state == "refused" for each in filings):  # else that case keeps this clock
         yield invoice_clock(case, "section-205-filing", optional=True)
     if case.applied_id:
         yield invoice_clock(case, "adr-request", met_at=reviews[0].opened_at if reviews else None, optional=True)

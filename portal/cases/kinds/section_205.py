@@ -55,7 +55,13 @@ class FilingForm(MoveForm):
         error_messages={"invalid": "Write it like ER25-1234-000."},
     )
     filed_on = PastDayField(label="Filed on")
-    filed_at = forms.TimeField(label="Filed at (Eastern)", widget=forms.TimeInput({"type": "time"}))
+    filed_at = forms.RegexField(
+        r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9])?$",
+        label="Filed at (Eastern)",
+        strip=True,
+        widget=forms.TimeInput({"type": "time"}),
+        error_messages={"invalid": "Write it like 16:30."},
+    )
 
 
 class OutcomeForm(MoveForm):
@@ -82,7 +88,7 @@ def _one_only(case: Case, user: User | None) -> str | None:
 
 def _after_filing(case: Case, values: Values) -> str:
     # A company may file before the explanation comes, and the monitor still owes it.
-    return "filed" if case.shared_state in ("explained", "filed") else ""
+    return "filed" if case.shared_state in ("explained", "filed", "refused") else ""
 
 
 def _resettle(case: Case, event: Event) -> None:
@@ -161,6 +167,7 @@ KIND = Kind(
                     ReasonForm,
                     ruling=True,
                     bar=LATENESS.nothing_to_rule,
+                    after=remedies.tell_parent,
                     letters=(Letter("Refusal of a late submittal"),),
                 ),
                 "record-outcome": Move(
@@ -180,10 +187,11 @@ KIND = Kind(
             "Record your filing",
             "Filed at the Commission",
             PARTICIPANTS,
-            (*FILERS, "filed"),
+            (*FILERS, "filed", "refused"),
             _after_filing,
             FilingForm,
             intro="The portal does not file for you. Record the docket once the Commission has given one.",
+            after=remedies.tell_parent,
             files=True,
         ),
         "withdraw": replace(GIVING_UP["withdraw"], after=remedies.tell_parent),

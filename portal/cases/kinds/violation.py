@@ -5,7 +5,7 @@ from django import forms
 from portal.accounts.forms import check_order
 from portal.cases import engine
 from portal.cases.kinds.shared import decisions, referring
-from portal.cases.kinds.shared.asides import asides
+from portal.cases.kinds.shared.asides import asides, link, take_private
 from portal.cases.kinds.shared.desisting import is_directed
 from portal.cases.kinds.shared.forms import CompaniesField, PastDayField, ReasonForm
 from portal.cases.models import Case, Event
@@ -24,7 +24,21 @@ LETTER = Letter(
 )
 
 
+class InvestigationsField(forms.ModelMultipleChoiceField[Case]):
+    widget = forms.CheckboxSelectMultiple({"class": "choices"})
+
+    def label_from_instance(self, obj: Case) -> str:
+        return f"{obj}: {obj.title}"
+
+
 class ViolationForm(referring.ReferralForm):
+    matter = InvestigationsField(
+        Case.objects.none(),
+        label="Other open investigations of this matter",
+        required=False,
+        help_text="Their investigative steps will be locked. The Commission does not see this list.",
+    )
+    separate = forms.BooleanField(label="No open investigation of these companies is on this matter", required=False)
     companies = CompaniesField(label="Companies", required=False)
     others = forms.CharField(label="Other entities, such as the ISO", max_length=200, required=False)
     contacts = ProseField(label="Their contact information", required=False)
@@ -39,19 +53,26 @@ class ViolationForm(referring.ReferralForm):
     )
     field_order = [
         *("companies", "others", "contacts", "first_day", "last_day", "ongoing", "provision", "conduct"),
-        *("consequences", "impact", "manipulation", "effect", "other"),
+        *("consequences", "impact", "manipulation", "effect", "other", "matter", "separate"),
     ]
 
     def prepare(self) -> None:
         if self.case.parent and self.case.parent.organisation_id:
             self.initial = {"companies": [self.case.parent.organisation_id]}
         super().prepare()
+        self.running = Case.visible_to(self.user).filter(kind="investigation", closed=False)
+        self.offer("matter", self.running.exclude(pk__in=filter(None, [self.case.parent_id])))
 
     def clean(self) -> None:
         values = self.cleaned_data
         check_order(self, "first_day", "last_day")
         if not (values.get("companies") or values.get("others")):
             self.add_error("companies", "Name at least one company or other entity.")
+        placed = self.case.parent or values.get("matter") or values.get("separate") or self.case.opened_at
+        if not placed and self.running.filter(organisation__in=values.get("companies", ())).exists():
+            self.add_error(
+                "matter", "A company that you name is under investigation. Say whether it is on this matter."
+            )
         if values.get("manipulation") and not values.get("effect"):
             self.add_error("effect", "Describe the effect: III.A.19(D)(6) requires it where manipulation is alleged.")
 
@@ -70,6 +91,12 @@ def describe(case: Case, values: Values) -> None:
     case.organisation = companies[0] if companies else None
     case.title = f"Suspected violation: {'; '.join(filter(None, [*map(str, companies), values['others']]))}"
     case.concern(*(each.pk for each in companies))
+
+
+def _link_matter(case: Case, event: Event) -> None:
+    take_private(event, "separate")
+    for investigation in take_private(event, "matter"):
+        link(case, investigation)
 
 
 def _stop_investigating(case: Case, event: Event) -> None:
@@ -102,6 +129,8 @@ KIND = Kind(
                     intro="Sending it locks the investigative steps of its investigation, and of any that is linked "
                     "to it.",
                     files=True,
+                    proposed=_link_matter,
+                    then=_link_matter,
                     after=_stop_investigating,
                     letters=(LETTER,),
                 ),

@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from portal.accounts.models import Organisation, Resource
 from portal.core.confinement import Confined
-from portal.core.roles import MONITORS, PARTICIPANTS, REGULATORS, Role, Viewer
+from portal.core.roles import MONITORS, PARTICIPANTS, REGULATORS, STAFF, Role, Viewer
 from portal.core.visibility import Record
 from portal.files.models import StoredFile
 from portal.mitigation.models import AppliedMitigation, Finding
@@ -102,7 +102,8 @@ class Case(Record, Confined):
 
     def state_for(self, user: Any) -> str:
         """An outsider sees, and acts on, the case as if the monitor's internal moves had not been made."""
-        return self.state if user is None or Viewer.of(user).role in MONITORS else self.shared_state
+        inside = {Role.EXTERNAL} if self.external else MONITORS
+        return self.state if user is None or Viewer.of(user).role in inside else self.shared_state
 
     def latest(self, *moves: str) -> "Event | None":
         return Event.objects.filter(case=self.pk, move__in=moves).last()
@@ -120,6 +121,13 @@ class Case(Record, Confined):
 def of_visible_case(viewer: Viewer, field: str = "case") -> Q:
     # Correlated, since `case__in` would list every visible case first.
     return Q(Exists(Case.visible_to(viewer).filter(pk=OuterRef(field))))
+
+
+def of_visible_move(viewer: Viewer) -> Q:
+    """For rows with `case` and `internal`. The external monitor's internal work is closed even to staff."""
+    if viewer.role == Role.EXTERNAL:
+        return of_visible_case(viewer)
+    return of_visible_case(viewer) & (Q(internal=False) | (Q(case__external=False) if viewer.role in STAFF else Q()))
 
 
 class Event(Record):
@@ -145,11 +153,15 @@ class Event(Record):
         ]
 
     def __str__(self) -> str:
-        return f"{self.case}: {self.move}"
+        return str(self.case)  # which the audit log takes as a move's subject
 
     @classmethod
     def visibility(cls, viewer: Viewer) -> Q | bool:
-        return of_visible_case(viewer) & (Q() if viewer.role in MONITORS else Q(internal=False))
+        return of_visible_move(viewer)
+
+    @property
+    def confinement(self) -> dict[str, Any]:
+        return self.case.confinement | ({"external_draft": True} if self.internal and self.case.external else {})
 
     @property
     def receipt_url(self) -> str:

@@ -78,7 +78,8 @@ class Deadline(Record):
             if self.status == "overdue":
                 return f"Overdue by {formats.count(-left, 'day')}" if left else "Overdue"
             return f"{formats.count(left, 'day')} left" if left else "Due today"
-        labels = {"carried-over": "In the carry-over", "stopped": "No longer runs", "waiting": "Not started"}
+        stopped = "No reminders" if self.optional else "No longer runs"
+        labels = {"carried-over": "In the carry-over", "stopped": stopped, "waiting": "Not started"}
         return labels.get(self.status, self.status.capitalize())
 
 

@@ -3,8 +3,8 @@ from typing import Any
 from django.db import models
 from django.db.models import Q
 
-from portal.cases.models.case import Case, of_visible_case
-from portal.core.roles import MONITORS, Viewer
+from portal.cases.models.case import Case, of_visible_move
+from portal.core.roles import Viewer
 from portal.core.visibility import Guarded
 
 
@@ -22,7 +22,7 @@ class Passage(Guarded):
 
     @classmethod
     def visibility(cls, viewer: Viewer) -> Q | bool:
-        return of_visible_case(viewer) & (Q() if viewer.role in MONITORS else Q(internal=False))
+        return of_visible_move(viewer)
 
 
 class PassageIndex(models.Model):

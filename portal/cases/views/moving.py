@@ -9,7 +9,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from portal.accounts.access import SignedIn
-from portal.cases import display, engine, evidence, starting
+from portal.cases import display, drafts, engine, evidence, starting
 from portal.cases.models import Attachment, Case, Event
 from portal.core.errors import InvalidForm, Refused
 
@@ -35,7 +35,10 @@ class MovePage:
             messages.error(self.request, str(error))
             return redirect(self.case if self.subject is None else self.case.parent or "cases")
         initial = self.case.draft if self.move.filing else {}
-        return self._show(self.move.form(case=self.case, user=self.user, initial=initial))
+        form = self.move.form(case=self.case, user=self.user, initial=initial)
+        if earlier := engine.unapproved(self.case, self.name):
+            form.initial |= earlier.values
+        return self._show(form)
 
     def _post(self) -> HttpResponse:
         data, user = self.request.POST, self.user
@@ -65,13 +68,15 @@ class MovePage:
         data, files = self.request.POST, self.files
         good = [file for file in files if self.move.files and not evidence.problem(file)]
         if self.subject is None:
-            self.case = engine.save_draft(self.user, self.case, self.name, data, good, self.key)
+            self.case = drafts.save_draft(
+                self.user, self.case, self.name, data, good, self.key, data.get("replaces", "")
+            )
         else:
-            self.case = engine.start_draft(self.user, self.case.workflow, data, good, self.key, **self.subject)
+            self.case = drafts.start_draft(self.user, self.case.workflow, data, good, self.key, **self.subject)
         self.files, self.subject = [], None
         evidence.check(files)
         if "remove" in data:
-            engine.remove_from_draft(self.user, Attachment.visible_or_404(self.user, case=self.case, pk=data["remove"]))
+            drafts.remove_from_draft(self.user, Attachment.visible_or_404(self.user, case=self.case, pk=data["remove"]))
         elif "save" not in data:
             return None
         messages.success(self.request, "Draft saved. The monitor does not see it until you submit it.")
@@ -93,6 +98,8 @@ class MovePage:
             "saved": saved,
             "key": self.key,
             "seen": engine.seen_by(self.user, case) if saved else "",
+            "replaces": drafts.draft_version(case),
+            "earlier": engine.unapproved(case, self.name),
             "draft_files": display.draft_files(self.user, case) if self.move.filing else (),
             "deadlines": case.deadlines.filter(running=True) if saved else (),
             "events": display.timeline(self.user, case)[::-1],

@@ -57,7 +57,9 @@ def send_attachment(user: object, number: str, pk: UUID | str) -> HttpResponseBa
     found = Attachment.visible_or_404(user, case__number=number, pk=pk)
     if found.held:
         raise Conflict(f"{found} cannot be downloaded. {found.get_scan_display()}.")
-    return store.download(user, found.file, found.name, topic="case" if found.event_id else "draft", subject=found.case)
+    return store.download(
+        user, found.file, found.name, topic="case" if found.event_id else "draft", subject=found.event or found.case
+    )
 
 
 def attachment(request: SignedIn, number: str, pk: UUID) -> HttpResponseBase:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 import zipfile
 from decimal import Decimal
 
@@ -38,6 +39,11 @@ def read_records(name: str, content: bytes, layout: Layout, limit: int) -> dict[
     if not 0 < found.cells.height <= limit:
         raise sheet.BadFile(name, f"it has {found.cells.height:,} rows of data. Send from 1 to {limit}.")
 
+    def text_cell(cell: str) -> str:
+        if not (cell.isascii() or is_workbook or sheet.is_unicode(content)):
+            raise ValueError("has letters that depend on the file's code page. Save it as CSV UTF-8, or as XLSX.")
+        return unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
+
     def texts(kind: str) -> set[str]:
         return {cell for column in layout.columns if column.kind == kind for cell in found.cells[column.name] if cell}
 
@@ -47,7 +53,7 @@ def read_records(name: str, content: bytes, layout: Layout, limit: int) -> dict[
         "hour": spellings.hour_name,
         "id": identifier,
         "fuel": lambda cell: f"{Decimal(spellings.scaled(cell, FUEL_PLACES, mark)).scaleb(-FUEL_PLACES).normalize():f}",
-        "text": str,
+        "text": text_cell,
     }
     records: dict[int, dict[str, str]] = {}
     for cells in found.cells.iter_rows(named=True):

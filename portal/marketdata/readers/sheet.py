@@ -53,17 +53,19 @@ def _encoding(content: bytes) -> str:
     return "utf-8-sig"
 
 
+def is_unicode(content: bytes) -> bool:
+    try:
+        content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def decode(name: str, content: bytes) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise BadFile(name, "this is a workbook or an archive. Unpack it or save the sheet as CSV, and send that.")
-    encoding = _encoding(content)
     try:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            if encoding != "utf-8-sig":
-                raise
-            text = content.decode("cp1252")
+        text = content.decode(_encoding(content) if is_unicode(content) else "cp1252")
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:

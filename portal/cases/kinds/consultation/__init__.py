@@ -6,6 +6,9 @@ from datetime import date
 from dateutil.relativedelta import relativedelta
 from django import forms
 
+from calc import rulebooks
+from calc.clocks.hours import DAY
+from calc.clocks.market_runs import run_in_time_for
 from calc.working import Working
 from portal.accounts.forms import check_order
 from portal.cases.kinds.consultation import topics
@@ -107,15 +110,38 @@ def _follow_revision(case: Case, event: Event) -> None:
 
 
 def clocks(case: Case) -> Iterator[Clock]:
-    topic = TOPICS.get(str((case.said("submit") or case.draft).get("topic")))
-    if not (topic and topic.clock and case.day):
+    name, submission = str((case.said("submit") or case.draft).get("topic")), case.latest("submit")
+    if not (name in TOPICS and case.day):
         return
-    about = "Submit the request" if topic.clock == "consultation" else ""
-    yield Clock(topic.clock, Side.PARTICIPANT, case.day, case.opened_at, about=about)
-    if case.opened_at and topic.clock == "consultation":
-        first = topics.first_day_in_time(topic, case.opened_at, max(case.day, clock.day_of(case.opened_at)))
+    rule = TOPICS[name].clock
+    if rule:
+        yield Clock(
+            rule,
+            Side.PARTICIPANT,
+            case.day,
+            case.opened_at,
+            about="Submit the request" if rule == "consultation" else "",
+        )
+    if submission is None:
+        return
+    received, decided, about = clock.day_of(submission.at), case.when("grant", "decline"), "Decide the consultation"
+    if rule:
+        first = topics.first_day_in_time(TOPICS[name], submission.at, max(case.day, received))
         note = f"For it to hold from {formats.day(first)}."
-        yield Clock("completion", Side.MONITOR, first, case.when("grant", "decline"), note, rule=topic.clock)
+        if rule == "consultation":
+            yield Clock("completion", Side.MONITOR, first, decided, note, rule=rule)
+        else:
+            yield Clock("completion", Side.MONITOR, received, decided, note, set_for=first - DAY, about=about)
+    elif run := run_in_time_for(submission.at, case.day, Working(rulebooks.load())):
+        yield Clock(
+            "completion",
+            Side.MONITOR,
+            received,
+            decided,
+            f"For it to be used in {run.name}.",
+            set_for=run.closes,
+            about=about,
+        )
 
 
 def _make_version(case: Case, event: Event) -> None:

@@ -83,5 +83,7 @@ def in_time_for(name: str, received: datetime, day: date, working: Working) -> N
     else:
         run = market_runs.run_in_time_for(received, day, working)
         working.add(
-            "In time for", f"{run[0].upper()}{run[1:]}" if run else "No run of that Operating Day", section="III.A.3.1"
+            "In time for",
+            f"{run.name[0].upper()}{run.name[1:]}" if run else "No run of that Operating Day",
+            section="III.A.3.1",
         )

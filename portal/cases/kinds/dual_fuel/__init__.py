@@ -1,6 +1,7 @@
 """Evidence that the dearer of two fuels was burned (III.A.3.2)."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -9,6 +10,7 @@ from django.dispatch import receiver
 from calc import rulebooks
 from calc.clocks.hours import DAY
 from portal.accounts.models import User
+from portal.accounts.ownership import owner_recorded
 from portal.cases.kinds.shared import decisions
 from portal.cases.kinds.shared.asides import asides
 from portal.cases.kinds.shared.forms import MissingForm, ReasonForm, titled
@@ -18,6 +20,7 @@ from portal.cases.workflow import SYSTEM, Clock, Kind, Letter, Move, MoveForm, S
 from portal.core.forms import ProseField
 from portal.core.roles import PARTICIPANTS, STAFF
 from portal.jobs import runner
+from portal.jobs.models import Job, JobState
 from portal.marketdata.datasets import FUEL, OFFERED_FUELS
 from portal.marketdata.models import Partition
 from portal.marketdata.services import imported
@@ -153,9 +156,25 @@ KIND = Kind(
 )
 
 
+def untested_days() -> list[date]:
+    """The days that the last check could not finish. Each check takes them up again."""
+    last = Job.objects.filter(kind="dual-fuel", state=JobState.DONE).first()
+    return [date.fromisoformat(day) for day in last.result["untested_days"]] if last else []
+
+
+def _check(user: User | None, days: list[date]) -> None:
+    if (days := days + untested_days()) and Partition.objects.filter(dataset=OFFERED_FUELS.name).exists():
+        runner.enqueue(user, "dual-fuel", "Check offered fuels", first=min(days), last=max(days))
+
+
 @receiver(imported)
 def _check_new_data(user: User | None, spans: list[Any], **_: Any) -> None:
     age = int(rulebooks.load().values.fuel_quote_age.value) * DAY
-    days = [day for dataset, first, last in spans if dataset in (FUEL, OFFERED_FUELS) for day in (first, last + age)]
-    if days and Partition.objects.filter(dataset=OFFERED_FUELS.name).exists():
-        runner.enqueue(user, "dual-fuel", "Check offered fuels", first=min(days), last=max(days))
+    _check(
+        user, [day for dataset, first, last in spans if dataset in (FUEL, OFFERED_FUELS) for day in (first, last + age)]
+    )
+
+
+@receiver(owner_recorded)
+def _check_new_owner(user: User | None, **_: Any) -> None:
+    _check(user, [])

@@ -27,7 +27,7 @@ def run(first: date, last: date) -> dict[str, Any]:
     for day, asset, *indices in rows:
         offered, other = (quotes.on(day, index) for index in indices)
         if not (offered and other):
-            untested.append(f"Asset {asset}, {formats.day(day)}: {indices[bool(offered)]} has no recent quote.")
+            untested.append((day, asset, f"{indices[bool(offered)]} has no recent quote"))
             continue
         working = Working(rules.on(day))
         given = {
@@ -40,7 +40,7 @@ def run(first: date, last: date) -> dict[str, Any]:
             continue
         owner = resources[asset].owner_on(day) if asset in resources else None
         if owner is None:
-            untested.append(f"Asset {asset}, {formats.day(day)}: evidence is required, but no owner is on record.")
+            untested.append((day, asset, "evidence is required, but no owner is on record"))
             continue
         subject = {"resource": resources[asset], "day": day, "organisation": owner}
         with transaction.atomic():
@@ -48,4 +48,8 @@ def run(first: date, last: date) -> dict[str, Any]:
             if not Case.objects.filter(kind=KIND.name, **subject).exists():
                 values = dict(zip(("offered_index", "other_index"), indices, strict=True))
                 engine.open_case(None, KIND, values, steps=working.as_json(), **subject)
-    return {"checked": len(rows), "untested": untested}
+    return {
+        "checked": len(rows),
+        "untested": [f"Asset {asset}, {formats.day(day)}: {why}." for day, asset, why in untested],
+        "untested_days": sorted({day.isoformat() for day, _, _ in untested}),
+    }

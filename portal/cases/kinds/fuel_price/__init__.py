@@ -37,6 +37,14 @@ def clocks(case: Case) -> Iterator[Clock]:
         yield Clock(LATENESS.clock, Side.PARTICIPANT, clock.day_of(case.opened_at), case.when("document"))
 
 
+def _past_withdrawing(case: Case, user: User | None) -> str | None:
+    said = case.said("submit")
+    values = said | {"operating_day": date.fromisoformat(said["operating_day"])}
+    return (
+        None if _in_time(values, Working(rulebooks.load())) else "The offer deadline has passed, so the price stands."
+    )
+
+
 def _due(case: Case) -> date:
     deadline = LATENESS.deadline(case)
     assert deadline
@@ -81,7 +89,7 @@ STATES = {
     "unsupported": State("Unsupported, but no incident", closed=True),
     "incident": State("Incident recorded", closed=True),
     "not-used": State("Not used", closed=True),
-    "discarded": submittals.ENDS["discarded"],
+    **submittals.ENDS,
 }
 KIND = Kind(
     name="fuel-price",
@@ -168,6 +176,17 @@ KIND = Kind(
         ),
         "lapse": Move("Lapse", "Documents overdue", SYSTEM, ("awaiting-documents",), "undocumented"),
         "restore": Move("Restore", "Documents no longer overdue", SYSTEM, ("undocumented",), "awaiting-documents"),
+        "withdraw": Move(
+            "Withdraw",
+            "Withdrawn",
+            PARTICIPANTS,
+            ("awaiting-documents", "incomplete", *REVIEWABLE),
+            "withdrawn",
+            ReasonForm,
+            intro="Until the offer deadline you can withdraw a price, and enter another.",
+            ruling=True,
+            bar=_past_withdrawing,
+        ),
         "discard": submittals.discard(),
         **asides(STATES),
     },

@@ -16,7 +16,7 @@ from portal.cases.kinds.fuel_price.bars import barred_until
 from portal.cases.kinds.shared.forms import HourField, OwnResourceForm
 from portal.cases.models import Case, CostData
 from portal.cases.workflow import MoveForm, Values
-from portal.core import clock, formats
+from portal.core import formats
 from portal.core.forms import AmountField, DayField, ProseField, YesNoField
 from portal.mitigation.models import ScreenedDay
 
@@ -82,8 +82,10 @@ class PriceForm(OwnResourceForm):
                     self.add_error(
                         field, f"{formats.day(day)} has no such hour. Use one of {formats.hour_ranges(names)}."
                     )
-        if "resource" in values and (
-            until := barred_until(values["resource"].pk, self.case.organisation_id, clock.today())
+        if (
+            day
+            and "resource" in values
+            and (until := barred_until(values["resource"].pk, self.case.organisation_id, day))
         ):
             problem = f"It is barred from fuel price adjustments to the end of {formats.day(until)} (III.A.3.4(c))."
             self.add_error("resource", f"{problem} You can still raise a rise in cost through a consultation.")

@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 from uuid import UUID
 
 from django import forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from portal.accounts.models import User
 from portal.cases.kinds.shared.forms import TextForm
 from portal.cases.models import Case, Event, Link
 from portal.cases.workflow import SYSTEM, Bar, Move, MoveForm
-from portal.core.forms import RowsField
-from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, Role
+from portal.core.errors import Conflict
+from portal.core.forms import ProseField, RowsField
+from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, SUPERVISORS, Role
 from portal.mitigation.models import Finding
 
 UNOPENED = ("new", "draft", "discarded")
@@ -46,6 +48,10 @@ class LinkForm(MoveForm):
         return str(found.pk)
 
 
+class UnlinkForm(LinkForm):
+    reason = ProseField(label="Reason")
+
+
 class ChangeForm(forms.Form):
     deadline = forms.CharField(label="Deadline")
     was = forms.CharField(label="Was")
@@ -66,13 +72,34 @@ def _assign(case: Case, event: Event) -> None:
     case.assignee = User.objects.filter(username=event.values.get("assignee")).first()
 
 
-def _link(case: Case, event: Event) -> None:
-    # The link has its own rule of visibility, so the timeline must not name its other end.
-    to = event.values.pop("to")
+def take_private(event: Event, name: str) -> Any:
+    """Remove a value that names other cases from the timeline. A link has its own rule of visibility."""
+    value = event.values.pop(name)
     event.save(update_fields=["values"])
+    return value
+
+
+def _links(case: Case, to: Any) -> QuerySet[Link]:
+    return Link.objects.filter(Q(case=case, other=to) | Q(case=to, other=case) | Q(case=case, finding=to))
+
+
+def link(case: Case, to: Any) -> None:
     other = Case.objects.filter(pk=to).first()
-    if not Link.objects.filter(Q(case=case, other=to) | Q(case=to, other=case) | Q(case=case, finding=to)).exists():
+    if not _links(case, to).exists():
         Link.objects.create(case=case, other=other, finding_id=None if other else to)
+
+
+def _link(case: Case, event: Event) -> None:
+    link(case, take_private(event, "to"))
+
+
+def _unlink(case: Case, event: Event) -> None:
+    if not _links(case, take_private(event, "to")).delete()[0]:
+        raise Conflict("The two are not linked. A case cannot be parted from the one that it was started from.")
+
+
+def _unlinked(case: Case, user: User | None) -> str | None:
+    return None if Link.visible_to(user).filter(Q(case=case) | Q(other=case)).exists() else "It has no links."
 
 
 def _unshared(case: Case, user: User | None) -> str | None:
@@ -102,6 +129,18 @@ def asides(
             "Assign", "Assigned", MONITORS, opened, form=AssignForm, internal=True, aside=True, then=_assign
         ),
         "link": Move("Link", "Link added", MONITORS, opened, form=LinkForm, internal=True, aside=True, then=_link),
+        "unlink": Move(
+            "Remove a link",
+            "Link removed",
+            SUPERVISORS | {Role.EXTERNAL},
+            opened,
+            form=UnlinkForm,
+            internal=True,
+            aside=True,
+            ruling=True,
+            bar=_unlinked,
+            then=_unlink,
+        ),
         "unassign": Move("Unassign", "Unassigned", SYSTEM, opened, internal=True, aside=True, then=_assign),
         "move-deadlines": Move("Move deadlines", "Deadlines changed", SYSTEM, every, form=MovedForm, aside=True),
         "block-file": Move("Block", "File blocked", SYSTEM, every, form=BlockedForm, aside=True),

@@ -6,13 +6,12 @@ from portal.accounts.models import User
 from portal.cases import engine
 from portal.cases.kinds.shared.forms import ReasonForm
 from portal.cases.models import Case, Event, Resettlement
-from portal.cases.workflow import BACK, SYSTEM, Move, State
+from portal.cases.workflow import BACK, PROPOSE, SYSTEM, Move, State
 from portal.core import clock
 from portal.core.errors import Conflict, InvalidForm
 from portal.core.roles import SUPERVISORS, Role
 
 PENDING = "awaiting-approval"
-PREFIX = "propose-"
 
 
 def pending(by: frozenset[Role] = SUPERVISORS) -> dict[str, State]:
@@ -26,7 +25,7 @@ def not_own_work(proposal: Event | None, user: User | None) -> str | None:
 
 
 def _proposal(case: Case) -> Event:
-    return case.events.filter(move__startswith=PREFIX).latest("sequence")
+    return case.events.filter(move__startswith=PROPOSE).latest("sequence")
 
 
 def _approval_barred(case: Case, user: User | None) -> str | None:
@@ -39,7 +38,7 @@ def _take_effect(case: Case, approval: Event) -> None:
     proposal = _proposal(case)
     try:
         engine.make_move(
-            None, case, proposal.move.removeprefix(PREFIX), proposal.values, carry=list(proposal.attachments.all())
+            None, case, proposal.move.removeprefix(PROPOSE), proposal.values, carry=list(proposal.attachments.all())
         )
     except InvalidForm as error:
         raise Conflict(f"The proposal no longer holds, so send it back. {error}") from None
@@ -53,7 +52,7 @@ def decisions(table: dict[str, Move], approvers: frozenset[Role] = SUPERVISORS) 
     """Each row gives the decision as it will take effect. Its label completes "Propose to …"."""
     moves = {}
     for name, move in table.items():
-        moves[PREFIX + name] = Move(
+        moves[PROPOSE + name] = Move(
             f"Propose to {move.label}",
             f"Proposed: {move.label}",
             move.by,
@@ -66,6 +65,7 @@ def decisions(table: dict[str, Move], approvers: frozenset[Role] = SUPERVISORS) 
             ruling=move.ruling,
             bar=move.bar,
             explain=move.explain,
+            then=move.proposed,
         )
         moves[name] = replace(move, by=SYSTEM, sources=(PENDING,))
     intro = "The latest proposal below takes effect at once. This is final."

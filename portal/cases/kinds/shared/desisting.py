@@ -17,11 +17,14 @@ def is_directed(referral: Case) -> bool:
 
 
 def _matter(investigation: Case) -> set[Any]:
-    """The investigation, any other on the same resource and day, and the cases linked to those."""
-    ids = {investigation.pk}
-    if investigation.resource_id:
-        same = Case.objects.filter(kind=investigation.kind, resource=investigation.resource_id, day=investigation.day)
-        ids |= set(same.values_list("pk", flat=True))
+    """The investigation, any other on the same resource and day, their children, and the cases linked to those."""
+    findings = Link.objects.filter(case=investigation.pk).values_list("finding__resource", "finding__day")
+    ids, kin = {investigation.pk}, Case.objects.filter(kind=investigation.kind)
+    for resource, day in {(investigation.resource_id, investigation.day), *findings}:
+        if resource and day:
+            ids |= set(kin.filter(resource=resource, day=day).values_list("pk", flat=True))
+            ids |= set(Link.objects.filter(finding__resource=resource, finding__day=day).values_list("case", flat=True))
+    ids |= set(Case.objects.filter(parent__in=ids).values_list("pk", flat=True))
     links = Link.objects.filter(Q(case__in=ids) | Q(other__in=ids)).exclude(other=None)
     return ids.union(*links.values_list("case", "other"))
 

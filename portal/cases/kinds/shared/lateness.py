@@ -1,16 +1,15 @@
 """A late filing is always received, and staff then rule on it."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from portal.accounts.models import User
+from portal.cases.deadlines import SECOND
 from portal.cases.kinds.shared.forms import ReasonForm
 from portal.cases.models import Case, Deadline
 from portal.cases.workflow import Move
 from portal.core import clock
 from portal.core.roles import STAFF
-
-SECOND = timedelta(seconds=1)
 
 
 @dataclass(frozen=True)

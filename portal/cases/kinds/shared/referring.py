@@ -90,6 +90,6 @@ def clocks(case: Case) -> Iterator[Clock]:
             clock.day_of(asked.at),
             answer.at if answer else None,
             "A supplement answers it.",
-            set_day=date.fromisoformat(asked.values["due"]),
+            set_for=date.fromisoformat(asked.values["due"]),
             about="Answer the Commission's request",
         )
