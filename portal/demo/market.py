@@ -10,7 +10,7 @@ from decimal import Decimal
 from calc.clocks.hours import DAY, EASTERN, hour_ending, hours_of
 from calc.energy.dispatch import clearing_price
 from portal.demo.cast import GAS, OIL, PLANTS, Plant
-from portal.marketdata import layouts
+from portal.marketdata import layouts, plain_layouts
 from portal.marketdata.datasets import HUB, SEGMENTS
 
 SEED = 2020
@@ -66,16 +66,16 @@ class Market:
             price = clearing_price(stack, Decimal(round(demand) - NET_IMPORT_MW))
             assert price is not None
             lmps.append(price + max(0, round(demand) - SCARCE_ABOVE_MW) // 5)
-        self.prices.append([day, name, HUB, *lmps])
+        self.prices.append([day, name, HUB, *lmps, 0])
         self.system.append([day, name, load, NET_IMPORT_MW, RESERVE_MW])
 
     def files(self) -> dict[str, str]:
         return {
             "demo-day-ahead-offers.csv": layouts.write_offer_report("Day-Ahead", self.offers["Day-Ahead"]),
             "demo-real-time-offers.csv": layouts.write_offer_report("Real-Time", self.offers["Real-Time"]),
-            "demo-prices.csv": layouts.write(layouts.PRICES, self.prices),
-            "demo-system.csv": layouts.write(layouts.SYSTEM, self.system),
-            "demo-fuel-prices.csv": layouts.write(layouts.FUEL, self.fuel),
+            "demo-prices.csv": layouts.write(plain_layouts.PRICES, self.prices),
+            "demo-system.csv": layouts.write(plain_layouts.SYSTEM, self.system),
+            "demo-fuel-prices.csv": layouts.write(plain_layouts.FUEL, self.fuel),
         }
 
 

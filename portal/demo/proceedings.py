@@ -15,7 +15,7 @@ from portal.cases.models import Case
 from portal.core import clock
 from portal.demo import cast
 from portal.demo.casework import on
-from portal.marketdata import layouts
+from portal.marketdata import layouts, plain_layouts
 from portal.marketdata.services import start_import
 from portal.mitigation.models import Finding
 
@@ -86,7 +86,7 @@ def _fuel(stage: Stage) -> None:
 
     offered = [[stage.ago(days), "71033", cast.OIL, cast.GAS] for days in (15, 2)]
     with on(stage.today):
-        sheet = ContentFile(layouts.write(layouts.OFFERED_FUELS, offered).encode(), "demo-offered-fuels.csv")
+        sheet = ContentFile(layouts.write(plain_layouts.OFFERED_FUELS, offered).encode(), "demo-offered-fuels.csv")
         start_import(stage.people["analyst"], [sheet])
 
 

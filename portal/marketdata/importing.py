@@ -30,7 +30,7 @@ MAX_PROBLEMS = 10
 def _check_agree(one: Reading, other: Reading) -> None:
     """Two files of one import must not differ on the same data, since neither is known to be the correction."""
     key = list(one.dataset.key)
-    if one.dataset.whole_days:
+    if one.dataset.replaces == "days":
         ours, theirs = (a.frame.join(b.frame, on="day", how="semi") for a, b in ((one, other), (other, one)))
         clash = theirs.clear() if ours.drop("row").sort(key).equals(theirs.drop("row").sort(key)) else theirs
     else:
@@ -62,7 +62,7 @@ def _read_all(sent: Sequence[tuple[str, StoredFile]], progress: Progress) -> lis
 
 def _check_fuel_units(reading: Reading) -> None:
     """Reference levels divide one day's index by another's, so an index keeps one unit."""
-    stored = store.Snapshot(LAST_DAY).between(FUEL, FIRST_DAY, LAST_DAY)
+    stored = store.Snapshot().between(FUEL, FIRST_DAY, LAST_DAY)
     assert stored is not None
     mixed = stored.filter(pl.col("unit").n_unique().over("index") > 1)
     if (rows := reading.frame.join(mixed, on="index", how="semi", maintain_order="left")).height:

@@ -2,50 +2,17 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Literal
 
-from portal.marketdata.datasets import HUB, SEGMENTS
-
-Kind = Literal["day", "hour", "id", "text", "price", "mw", "fuel"]
-
-
-def normal(heading: str) -> str:
-    """A heading without its case, spacing or punctuation."""
-    return re.sub(r"[^a-z0-9]", "", heading.lower())
-
-
-@dataclass(frozen=True)
-class Column:
-    heading: str
-    name: str
-    kind: Kind
-    example: str = ""
-    needed: bool = True
-    """The file must have the column."""
-    blank: bool = False
-    negative: bool = True
-
-
-@dataclass(frozen=True)
-class Layout:
-    name: str
-    title: str
-    columns: tuple[Column, ...]
-
-    @property
-    def headings(self) -> list[str]:
-        return [column.heading for column in self.columns]
+from portal.marketdata.columns import Column, Kind, Layout
+from portal.marketdata.datasets import SEGMENTS
+from portal.marketdata.plain_layouts import PLAIN
 
 
 def _extra(heading: str, name: str, kind: Kind, example: str = "0") -> Column:
     return Column(heading, name, kind, example, needed=False, blank=True)
 
-
-_DATE = Column("date", "day", "day", "2025-02-03")
-_HOUR = Column("hour_ending", "hour", "hour", "1")
 
 OFFER_REPORT = Layout(
     "offers",
@@ -77,49 +44,7 @@ OFFER_REPORT = Layout(
         _extra("Max Daily Award Limit", "daily_award_limit", "mw", ""),
     ),
 )
-PRICES = Layout(
-    "prices",
-    "Prices",
-    (
-        _DATE,
-        _HOUR,
-        Column("location", "location", "text", HUB),
-        Column("da_lmp", "da_lmp", "price", "36.10", blank=True),
-        Column("rt_lmp", "rt_lmp", "price", "29.85", blank=True),
-    ),
-)
-SYSTEM = Layout(
-    "system",
-    "System hours",
-    (
-        _DATE,
-        _HOUR,
-        Column("load_mw", "load", "mw", "13200", negative=False),
-        Column("net_import_mw", "net_import", "mw", "2400"),
-        Column("reserve_mw", "reserve", "mw", "2200", negative=False),
-    ),
-)
-FUEL = Layout(
-    "fuel-prices",
-    "Fuel prices",
-    (
-        _DATE,
-        Column("index", "index", "text", "henry-hub"),
-        Column("price", "price", "fuel", "3.25"),
-        Column("unit", "unit", "text", "$/MMBtu"),
-    ),
-)
-OFFERED_FUELS = Layout(
-    "offered-fuels",
-    "Offered fuels",
-    (
-        _DATE,
-        Column("asset", "asset", "id", "11"),
-        Column("offered_index", "offered_index", "text", "ny-harbor-ulsd"),
-        Column("other_index", "other_index", "text", "henry-hub"),
-    ),
-)
-LAYOUTS = (OFFER_REPORT, PRICES, SYSTEM, FUEL, OFFERED_FUELS)
+LAYOUTS = (OFFER_REPORT, *PLAIN)
 
 
 def write(layout: Layout, rows: Iterable[Sequence[object]]) -> str:
@@ -144,5 +69,5 @@ def _example(layout: Layout) -> list[list[str]]:
 TEMPLATES = {
     "day-ahead-offers": write_offer_report("Day-Ahead", _example(OFFER_REPORT)),
     "real-time-offers": write_offer_report("Real-Time", _example(OFFER_REPORT)),
-    **{layout.name: write(layout, _example(layout)) for layout in LAYOUTS[1:]},
+    **{layout.name: write(layout, _example(layout)) for layout in PLAIN},
 }

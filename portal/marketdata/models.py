@@ -47,6 +47,9 @@ class Partition(Guarded):
     rows = models.PositiveIntegerField()
     # By ISO date: the hours that are complete, or for daily data the number of rows.
     filled = models.JSONField()
+    # The Operating Days whose data this version can change.
+    changed_from = models.DateField()
+    changed_to = models.DateField()
 
     class Meta:
         ordering = ["dataset", "period", "version"]
@@ -63,3 +66,8 @@ class Partition(Guarded):
     @classmethod
     def visibility(cls, viewer: Viewer) -> models.Q | bool:
         return viewer.role in MONITORS
+
+
+def newest_partition() -> int:
+    """Imports take turns, so whatever arrives later has a higher id."""
+    return Partition.objects.order_by("pk").values_list("pk", flat=True).last() or 0

@@ -22,7 +22,7 @@ class Quotes:
         self._rules, since = rules, first - int(rules.values.fuel_quote_age.value) * DAY
         self._prices: dict[str, dict[date, int]] = {}
         self._units: dict[str, str] = {}
-        frame = Snapshot(last, since).between(FUEL, since, last)
+        frame = Snapshot().between(FUEL, since, last)
         for day, index, price, unit in [] if frame is None else frame.select("day", "index", "price", "unit").rows():
             self._prices.setdefault(index, {})[day] = price
             self._units[index] = unit

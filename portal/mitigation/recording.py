@@ -67,7 +67,7 @@ def _finding_hour(start: datetime, offer: OfferResult, test: ConductTest) -> dic
 class Recorder:
     def __init__(self, job: Job, request: RunRequest) -> None:
         self.job = job
-        snapshot = Snapshot(request.last_day)
+        snapshot = Snapshot()
         # After the snapshot, so that every asset in it is known.
         self.resources = {each.market_id: each for each in Resource.objects.all()}
         self.leads = {each.market_id: each for each in Organisation.objects.exclude(market_id="")}

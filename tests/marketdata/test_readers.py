@@ -39,7 +39,7 @@ def read(content, name="file.csv"):
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(content):
-    expected = (DAY, datetime(2025, 6, 24, 22, tzinfo=UTC), ".H.INTERNAL_HUB", 123450, -1200)
+    expected = (DAY, datetime(2025, 6, 24, 22, tzinfo=UTC), ".H.INTERNAL_HUB", 123450, -1200, None)
     assert read(content).frame.drop("row").rows() == [expected]
 
 
@@ -92,7 +92,7 @@ def test_a_reports_own_date_shows_that_its_rows_were_turned_day_first():
         (CLEAN.split("\n")[0], "a header but no data"),
         ("date;hour_ending;load_mw;net_import_mw;reserve_mw\n2025-06-24;1;13.216;0;0", "or a thousands separator"),
         (system([(DAY, 1, -5, 0, 0)]), "column “load_mw”: '-5' is negative"),
-        (fuel([(DAY, "gas", 3, "therm")]), "Use $/MMBtu or $/gallon"),
+        (fuel([(DAY, "gas", 3, "therm")]), "one of: $/MMBtu, $/gallon"),
         ("a,b\n1,2\n", "no header row of a known layout"),
         (b"PK\x03\x04", "a workbook or an archive"),
         (OFFERS.replace("2 lines", "3 lines"), "row 5: the T row counts 3 data rows, but the file has 2"),

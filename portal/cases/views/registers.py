@@ -6,9 +6,10 @@ from decimal import Decimal
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
+from calc.energy.items import COST_BASED
 from portal.accounts.access import SignedIn, only
 from portal.audit import log
-from portal.cases.kinds.consultation.topics import COST_BASED, ITEMS
+from portal.cases.kinds.consultation.topics import ITEMS
 from portal.cases.kinds.fuel_price.bars import bars_of
 from portal.cases.models import CostData, Incident, Resettlement
 from portal.core import clock, formats

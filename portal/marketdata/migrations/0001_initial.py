@@ -56,6 +56,8 @@ class Migration(migrations.Migration):
                 ("current", models.BooleanField(default=True)),
                 ("rows", models.PositiveIntegerField()),
                 ("filled", models.JSONField()),
+                ("changed_from", models.DateField()),
+                ("changed_to", models.DateField()),
                 (
                     "file",
                     models.ForeignKey(

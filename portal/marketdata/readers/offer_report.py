@@ -6,8 +6,8 @@ import polars as pl
 
 from calc.clocks.hours import hours_of
 from portal.core import formats
+from portal.marketdata.columns import normal
 from portal.marketdata.datasets import DAY_AHEAD_OFFERS, REAL_TIME_OFFERS, SEGMENTS, Dataset
-from portal.marketdata.layouts import normal
 from portal.marketdata.readers import spellings, table
 from portal.marketdata.readers.sheet import BadFile, Sheet
 

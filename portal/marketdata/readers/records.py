@@ -10,7 +10,7 @@ import fastexcel
 
 from calc.units import FUEL_PLACES
 from portal.core.market_ids import identifier
-from portal.marketdata.layouts import Layout
+from portal.marketdata.columns import Layout
 from portal.marketdata.readers import sheet, spellings, table
 
 MAX_UNZIPPED_BYTES = 50 * 2**20

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from portal.core.errors import Refused
-from portal.marketdata.layouts import LAYOUTS, Layout, normal
+from portal.marketdata.columns import Layout, normal
+from portal.marketdata.layouts import LAYOUTS
 
 HEADER_WITHIN = 60
 DELIMITERS = ",;\t|"

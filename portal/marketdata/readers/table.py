@@ -1,6 +1,7 @@
 """Cells of text to a typed table, by the layout's columns."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -12,12 +13,12 @@ from calc.clocks.hours import hours_by_name
 from calc.units import FUEL_PLACES, MW_PLACES, PRICE_PLACES
 from portal.core import formats
 from portal.core.market_ids import identifier
-from portal.marketdata.datasets import Dataset
-from portal.marketdata.layouts import Column
+from portal.marketdata.columns import Column, normal
+from portal.marketdata.datasets import HUB, Dataset
 from portal.marketdata.readers import spellings
 from portal.marketdata.readers.sheet import BadFile, Sheet
 
-PLACES = {"price": PRICE_PLACES, "mw": MW_PLACES, "fuel": FUEL_PLACES}
+PLACES = {"price": PRICE_PLACES, "mw": MW_PLACES, "fuel": FUEL_PLACES, "count": 0}
 MAX_TEXT = 80
 
 Parser = Callable[[str], Any]
@@ -49,6 +50,18 @@ def label(text: str) -> str:
     if len(text) > MAX_TEXT or not (text.isascii() and text.isprintable()):
         raise ValueError(f"is not a name. Use at most {MAX_TEXT} unaccented letters, digits and punctuation marks.")
     return text
+
+
+def location(text: str) -> str:
+    name = re.sub(r"^(\d+)[.,]0+$", r"\1", label(text).upper())
+    return HUB if name in ("HUB", "4000") else name
+
+
+def _choice(text: str, choices: Collection[str]) -> str:
+    for choice in choices:
+        if normal(choice) == normal(text):
+            return choice
+    raise ValueError(f"is not known here. Use one of: {', '.join(choices)}.")
 
 
 def _convert(sheet: Sheet, column: Column, texts: list[str], parse: Parser) -> pl.Series:
@@ -106,11 +119,15 @@ def typed(sheet: Sheet, dataset: Dataset, words: dict[str, Parser], order: spell
     numbers = {text for column in columns if column.kind in PLACES for text in texts[column.name]}
     mark = spellings.decimal_mark(numbers, sheet.delimiter)
     parsers: dict[str, Parser] = {
-        "day": partial(spellings.day, order=spellings.date_order(texts["day"]) or order),
+        "day": partial(spellings.day, order=spellings.date_order(texts["day"] + texts.get("last_day", [])) or order),
         "hour": spellings.hour_name,
         "id": identifier,
+        "text": label,
+        "location": location,
+        "index": lambda text: label(text).lower(),
         **{kind: partial(spellings.scaled, places=places, mark=mark) for kind, places in PLACES.items()},
     }
+    words = words | {each.name: partial(_choice, choices=each.choices) for each in columns if each.choices}
     series = [_convert(sheet, each, texts[each.name], words.get(each.name) or parsers[each.kind]) for each in columns]
     frame = pl.DataFrame([sheet.cells["row"], *series])
     if dataset.hourly:

@@ -8,7 +8,7 @@ from portal.reports.sections import casework, market, method, mitigation
 
 
 def build(period: Period, rules: Rulebook) -> list[Section]:
-    snapshot = Snapshot(period.last, period.first)
+    snapshot = Snapshot()
     return [
         market.prices(snapshot, period),
         market.load(snapshot, period),

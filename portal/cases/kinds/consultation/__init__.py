@@ -9,6 +9,7 @@ from django import forms
 from calc import rulebooks
 from calc.clocks.hours import DAY
 from calc.clocks.market_runs import run_in_time_for
+from calc.energy.items import COST_BASED
 from calc.working import Working
 from portal.accounts.forms import check_order
 from portal.cases.kinds.consultation import topics
@@ -146,7 +147,7 @@ def clocks(case: Case) -> Iterator[Clock]:
 
 def _make_version(case: Case, event: Event) -> None:
     assert case.organisation
-    items = {row["item"]: row["value"] for row in event.values["items"]} or {topics.COST_BASED: "1"}
+    items = {row["item"]: row["value"] for row in event.values["items"]} or {COST_BASED: "1"}
     whose = {"resource": case.resource, "organisation": case.organisation}
     days = {name: event.values[name] for name in ("first_day", "last_day")}
     version = CostData.objects.filter(**whose).count() + 1

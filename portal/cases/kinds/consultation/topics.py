@@ -6,6 +6,7 @@ from typing import NamedTuple
 from calc.clocks import market_runs
 from calc.clocks.deadline import spell
 from calc.clocks.hours import DAY
+from calc.energy.items import COSTS, ELECTIONS, FUEL_PRICE, HIGHEST_BLOCK, PARAMETERS
 from calc.working import Working
 from portal.cases import deadlines
 
@@ -17,26 +18,6 @@ class Topic(NamedTuple):
     items: dict[str, str]
 
 
-COSTS = {
-    "heat-rate": "Incremental heat rate (MMBtu/MWh)",
-    "emissions-rate": "Emissions rate (tons/MWh)",
-    "vom": "Variable operating and maintenance cost ($/MWh)",
-    "opportunity-cost": "Opportunity cost ($/MWh)",
-    "transport": "Fuel transport cost ($/MMBtu)",
-    "no-load-fuel": "No-load fuel use (MMBtu/hour)",
-    "no-load-other": "Other no-load costs ($/hour)",
-    **{f"{start}-start-fuel": f"{start.title()} start fuel use (MMBtu)" for start in ("hot", "intermediate", "cold")},
-    **{f"{start}-start-other": f"Other {start} start costs ($)" for start in ("hot", "intermediate", "cold")},
-}
-PARAMETERS = {
-    "minimum-run-time": "Minimum run time (hours)",
-    "minimum-down-time": "Minimum down time (hours)",
-    "notification-time": "Notification time (hours)",
-    "start-up-time": "Start-up time (hours)",
-    "ramp-rate": "Ramp rate (MW/minute)",
-    "economic-minimum": "Economic Minimum (MW)",
-    "economic-maximum": "Economic Maximum (MW)",
-}
 TOPICS = {
     "cost-data": Topic("Cost data", "consultation", COSTS),
     "adder": Topic(
@@ -47,15 +28,12 @@ TOPICS = {
     "blocks": Topic(
         "A month's block allocation for a partial obligation",
         "partial-obligation-proposal",
-        {"highest-block": "Highest offer block to be evaluated (number)"},
+        {HIGHEST_BLOCK: ELECTIONS[HIGHEST_BLOCK]},
     ),
     "event": Topic("A rise in cost within the day before the Operating Day, or on it", "", COSTS),
-    "fuel-price": Topic(
-        "A change to the monitor's fuel price (III.A.7.5(e))", "", {"fuel-price": "Fuel price ($/MMBtu)"}
-    ),
+    "fuel-price": Topic("A change to the monitor's fuel price (III.A.7.5(e))", "", {FUEL_PRICE: ELECTIONS[FUEL_PRICE]}),
 }
 ITEMS = {name: label for topic in TOPICS.values() for name, label in topic.items.items()}
-COST_BASED = "cost-based"
 
 
 def first_day_in_time(topic: Topic, moment: datetime, since: date) -> date:

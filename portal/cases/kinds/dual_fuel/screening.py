@@ -20,7 +20,7 @@ from portal.marketdata.store import Snapshot
 
 
 def run(first: date, last: date) -> dict[str, Any]:
-    rules, frame = rulebooks.load(), Snapshot(last, first).between(OFFERED_FUELS, first, last)
+    rules, frame = rulebooks.load(), Snapshot().between(OFFERED_FUELS, first, last)
     quotes, resources = Quotes(first, last, rules), Resource.objects.in_bulk(field_name="market_id")
     rows = [] if frame is None else frame.select("day", "asset", "offered_index", "other_index").rows()
     untested = []

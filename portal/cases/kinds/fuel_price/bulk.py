@@ -16,7 +16,7 @@ from portal.cases.models import Case, Event
 from portal.core.errors import InvalidForm, Refused
 from portal.core.roles import PARTICIPANTS, require_role
 from portal.files import store
-from portal.marketdata.layouts import Column, Layout
+from portal.marketdata.columns import Column, Layout
 
 MAX_ROWS = 200
 MAX_BYTES = 5 * 2**20
