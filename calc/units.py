@@ -1,6 +1,6 @@
 """Exact quantities. Bulk data is in scaled integers; single calculations are in `Decimal`."""
 
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import ROUND_FLOOR, ROUND_HALF_UP, Decimal
 from functools import lru_cache
 from typing import Annotated
 
@@ -28,13 +28,18 @@ NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 
 
+@lru_cache(maxsize=65536)
 def dollars(cents: int) -> Decimal:
     return Decimal(cents).scaleb(-PRICE_PLACES)
 
 
-@lru_cache(maxsize=8192)  # a day's offers repeat few quantities
+@lru_cache(maxsize=65536)  # a day's offers repeat few quantities
 def megawatts(kw: int) -> Decimal:
     return Decimal(kw).scaleb(-MW_PLACES)
+
+
+def millionths(value: int) -> Decimal:
+    return Decimal(value).scaleb(-FUEL_PLACES)
 
 
 def quotient_to_cent(numerator: int, denominator: int) -> Decimal:
@@ -46,6 +51,10 @@ def quotient_to_cent(numerator: int, denominator: int) -> Decimal:
 def to_cent(amount: Decimal) -> Decimal:
     """Round half up, which for a negative amount is away from zero."""
     return amount.quantize(CENT, ROUND_HALF_UP) + 0  # adding zero clears the sign of -0.00
+
+
+def down_to_cent(amount: Decimal) -> Decimal:
+    return amount.quantize(CENT, ROUND_FLOOR)
 
 
 def show(value: Decimal | int, unit: str = "") -> str:

@@ -49,4 +49,4 @@ class Working:
         self.add(value.about, value.value, value.unit, section=value.section, assumed=value.assumed)
 
     def as_json(self) -> list[dict[str, object]]:
-        return [step.model_dump(mode="json") for step in self.steps]
+        return [vars(step) | {"audience": step.audience.value} for step in self.steps]

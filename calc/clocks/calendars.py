@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cache
 
 from dateutil.relativedelta import relativedelta, weekday
 
-from calc.clocks.hours import DAY
+from calc.clocks.hours import DAY, EASTERN
 from calc.rulebooks import Holiday, Rulebook
 
 SATURDAY, SUNDAY = 5, 6
@@ -28,12 +28,12 @@ class Calendar:
         return day
 
 
-def _observed(holiday: Holiday, year: int) -> date:
+def _observed(holiday: Holiday, year: int, *, saturday: int = -1) -> date:
     if holiday.day is None:
         anchor = relativedelta(day=1 if holiday.nth > 0 else 31, weekday=weekday(holiday.weekday, holiday.nth))
         return date(year, holiday.month, 1) + anchor + holiday.then * DAY
     day = date(year, holiday.month, holiday.day)
-    return day + {SATURDAY: -1, SUNDAY: 1}.get(day.weekday(), 0) * DAY
+    return day + {SATURDAY: saturday, SUNDAY: 1}.get(day.weekday(), 0) * DAY
 
 
 @cache
@@ -52,6 +52,18 @@ def _federal_holidays(year: int) -> dict[date, str]:
 def business_days(rules: Rulebook, changes: Mapping[date, str] | None = None) -> Calendar:
     """`changes` names added holidays. A blank name opens a day that the rulebook's list closes."""
     return Calendar(lambda year: {**_iso_holidays(rules.holidays, year), **(changes or {})})
+
+
+def is_on_peak(start: datetime, rules: Rulebook) -> bool:
+    local, values = start.astimezone(EASTERN), rules.values
+    if local.weekday() >= SATURDAY or not values.on_peak_first.value <= local.hour + 1 <= values.on_peak_last.value:
+        return False
+    return local.date() not in _off_peak_days(rules.holidays, local.year)
+
+
+@cache
+def _off_peak_days(holidays: tuple[Holiday, ...], year: int) -> set[date]:
+    return {_observed(holiday, year, saturday=0) for holiday in holidays if holiday.off_peak}
 
 
 def commission_days() -> Calendar:

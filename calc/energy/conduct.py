@@ -10,7 +10,7 @@ from pydantic import Field
 from calc.energy.thresholds import LowerOf, Ratio
 from calc.registry import Input, Result, calculator
 from calc.rulebooks import Rulebook, Value
-from calc.units import Number, show
+from calc.units import CENT, Number, down_to_cent, show
 from calc.working import Working
 
 TestName = Literal["general", "constrained-area", "manual-dispatch"]
@@ -37,6 +37,11 @@ class ConductTest:
         if name == "constrained-area":
             return cls(LowerOf(values.constrained_conduct_percent, values.constrained_conduct_amount))
         return cls(Ratio(values.manual_dispatch_ratio))
+
+    def highest(self, reference: Decimal) -> Decimal:
+        """The highest price, in whole cents, that does not fail."""
+        passing = down_to_cent(self.threshold.above(reference))
+        return max(passing, -down_to_cent(-self.floor.value) - CENT) if self.floor else passing
 
     def verdict(self, price: Decimal, reference: Decimal | None) -> Verdict:
         if self.floor and price < self.floor.value:

@@ -1,4 +1,4 @@
-"""How long real-time general threshold mitigation lasts (III.A.5.6(a))."""
+"""How long real-time energy threshold mitigation lasts (III.A.5.6(a))."""
 
 from pydantic import Field
 
@@ -21,21 +21,22 @@ class Duration(Result):
     mitigated_hours: list[int]
 
 
-def advance(*, carried_in: bool, pivotal: bool, impact_failed: bool) -> tuple[bool, bool]:
+def advance(*, carried_in: bool, condition: bool, impact_failed: bool) -> tuple[bool, bool]:
     """Whether this hour is mitigated, and whether mitigation carries into the next.
 
-    Release needs one complete hour in which the supplier is not pivotal, so that hour is itself still mitigated.
+    Release needs one complete hour without the structural condition, so that hour is itself still mitigated.
     """
-    mitigated = carried_in or (pivotal and impact_failed)
-    return mitigated, mitigated and pivotal
+    mitigated = carried_in or (condition and impact_failed)
+    return mitigated, mitigated and condition
 
 
-def explain(*, carried_in: bool, carries_on: bool) -> str:
+def explain(test: str, *, carried_in: bool, carries_on: bool) -> str:
     if not carried_in:
         return "Mitigation starts in this hour"
     if carries_on:
         return "Mitigation continues from the hour before"
-    return "Mitigation ends with this hour, the first complete one in which the supplier is not pivotal"
+    released = "the supplier is not pivotal" if test == "general" else "the resource is not in a constrained area"
+    return f"Mitigation ends with this hour, the first complete one in which {released}"
 
 
 @calculator("mitigation-duration", "Duration of mitigation", SECTION)
@@ -43,10 +44,10 @@ def mitigation_duration(given: DurationInput, working: Working) -> Duration:
     """Which of a run of real-time hours are mitigated."""
     mitigated_hours, carried_in = [], False
     for number, hour in enumerate(given.hours, 1):
-        mitigated, carries_on = advance(carried_in=carried_in, pivotal=hour.pivotal, impact_failed=hour.impact_failed)
+        mitigated, carries_on = advance(carried_in=carried_in, condition=hour.pivotal, impact_failed=hour.impact_failed)
         if mitigated:
             mitigated_hours.append(number)
-        outcome = explain(carried_in=carried_in, carries_on=carries_on) if mitigated else "Not mitigated"
+        outcome = explain("general", carried_in=carried_in, carries_on=carries_on) if mitigated else "Not mitigated"
         working.add(f"Hour {number}", outcome, section=SECTION)
         carried_in = carries_on
     return Duration(mitigated_hours=mitigated_hours)

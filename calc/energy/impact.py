@@ -29,7 +29,9 @@ class Impact(Result):
     threshold: Number
 
 
-def price_rise(test: TestName, at_offer: Decimal, at_reference: Decimal, working: Working) -> Impact:
+def price_rise(
+    test: TestName, at_offer: Decimal, at_reference: Decimal, working: Working, *, day_ahead: bool = False
+) -> Impact:
     """The test on the pair of LMPs, before any block's exception."""
     values = working.rules.values
     rule = (
@@ -40,14 +42,17 @@ def price_rise(test: TestName, at_offer: Decimal, at_reference: Decimal, working
     threshold = rule.above(at_reference)
     for value in rule.values:
         working.cite(value)
-    # Either LMP may be the price of a rival's block.
+    # Day-ahead LMPs are published. In real time, either may be the price of a rival's block.
+    first, second, cited, audience = "the offers", "reference levels", "III.A.5.4", Audience.STAFF
+    if day_ahead:
+        first, second, cited, audience = "the node", "the Hub", "III.A.5.3", Audience.OWNER
     for label, price, section in (
-        ("LMP at the offers", at_offer, "III.A.5.4"),
-        ("LMP at reference levels", at_reference, "III.A.5.4"),
-        ("Price impact", at_offer - at_reference, "III.A.5.4"),
+        (f"LMP at {first}", at_offer, cited),
+        (f"LMP at {second}", at_reference, cited),
+        ("Price impact", at_offer - at_reference, cited),
         ("Highest LMP that passes", threshold, rule.percent.section),
     ):
-        working.add(label, price, "$/MWh", section=section, audience=Audience.STAFF)
+        working.add(label, price, "$/MWh", section=section, audience=audience)
     return Impact(fails=at_offer > threshold, price_impact=at_offer - at_reference, threshold=threshold)
 
 

@@ -1,66 +1,84 @@
-"""Accepted-offer reference levels (III.A.7.3)."""
+"""An offer block's reference level: from accepted offers, from LMPs, and the choice among them (III.A.7.2 to 7.4)."""
 
-from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum
 from fractions import Fraction
-from itertools import accumulate
 from math import lcm
-from typing import Literal
+from typing import NamedTuple
 
 from pydantic import Field
 
 from calc.clocks.hours import DAY
 from calc.registry import BadInput, Input, Result, calculator
 from calc.rulebooks import Rulebook
-from calc.units import MAX_PLACES, Number, Positive, quotient_to_cent
+from calc.units import MAX_PLACES, Number, Positive, quotient_to_cent, show, to_cent
 from calc.working import Working
 
-SECTION = "III.A.7.3"
+Priced = tuple[int, int]
+"""A price, or a sum of prices, and the fuel price of its day, as scaled integers. An unknown fuel's price is 1."""
 
 
-@dataclass(frozen=True)
-class AcceptedOfferLevel:
-    hours: int
-    mean: Decimal
-    median: Decimal
+class Method(StrEnum):
+    ACCEPTED_OFFER = "accepted-offer"
+    LMP = "lmp"
+    COST = "cost"
 
     @property
-    def price(self) -> Decimal:
-        # Rounding keeps order, so this is also the rounded lower of the exact two.
-        return min(self.mean, self.median)
-
-    def explain(self, working: Working) -> None:
-        working.add("Accepted hours", self.hours, section=SECTION)
-        working.add("Mean", self.mean, "$/MWh", section=SECTION)
-        working.add("Median", self.median, "$/MWh", section=SECTION)
-        working.add("Reference level, the lower of the two", self.price, "$/MWh", section=SECTION)
+    def label(self) -> str:
+        return {"accepted-offer": "Accepted-offer", "lmp": "LMP-based", "cost": "Cost-based"}[self]
 
 
-def accepted_offer_level(
-    history: Sequence[tuple[int, int, int]], fuel_today: int, price_places: int
-) -> AcceptedOfferLevel | None:
-    """The level from `(price, that day's fuel price, hours)` rows of scaled integers.
+def adjusted_mean(sums: Sequence[Priced], hours: int, fuel_today: int, places: int) -> Decimal:
+    """The mean over `hours` of prices moved to today's fuel price, rounded to the cent and at no step before."""
+    common = lcm(*(fuel for _, fuel in sums))
+    total = sum(price * (common // fuel) for price, fuel in sums)
+    return quotient_to_cent(total * fuel_today, hours * common * 10**places)
 
-    For a resource whose fuel is unknown, give every fuel price as 1.
-    """
-    if not history:
-        return None
-    # Over one common denominator, the adjusted prices are integers that sort and add exactly.
-    common = lcm(*{fuel for _, fuel, _ in history})
-    adjusted = sorted((price * (common // fuel), hours) for price, fuel, hours in history)
-    ends = list(accumulate(hours for _, hours in adjusted))
-    count = ends[-1]
-    middle = sum(adjusted[bisect_right(ends, rank)][0] for rank in ((count - 1) // 2, count // 2))
-    total = sum(price * hours for price, hours in adjusted)
-    denominator = common * 10**price_places
-    return AcceptedOfferLevel(
-        hours=count,
-        mean=quotient_to_cent(total * fuel_today, count * denominator),
-        median=quotient_to_cent(middle * fuel_today, 2 * denominator),
-    )
+
+class Accepted(NamedTuple):
+    """All of a block's accepted offers that its level depends on."""
+
+    hours: int
+    sums: Sequence[Priced]
+    middle: tuple[Priced, Priced]
+    """In order of adjusted price; the same offer twice if the count is odd."""
+
+    @classmethod
+    def of(cls, offers: Sequence[Priced]) -> "Accepted":
+        ranked = sorted(offers, key=lambda each: Fraction(*each))
+        return cls(len(offers), offers, (ranked[(len(offers) - 1) // 2], ranked[len(offers) // 2]))
+
+    def mean_and_median(self, fuel_today: int, places: int) -> tuple[Decimal, Decimal]:
+        """The level is the lower. Rounding keeps order, so that is also the lower of the exact two."""
+        return (
+            adjusted_mean(self.sums, self.hours, fuel_today, places),
+            adjusted_mean(self.middle, 2, fuel_today, places),
+        )
+
+
+def lowest_priced(hours: int, rules: Rulebook) -> int:
+    """How many of the dispatched hours the LMP-based level averages, rounded up."""
+    share = Fraction(rules.values.lmp_level_share.value) / 100
+    return max(1, min(hours, -(-hours * share.numerator // share.denominator)))
+
+
+def mostly_out_of_merit(flagged_hours: int, operating_hours: int, rules: Rulebook) -> bool:
+    """III.A.7.2.2(d). `flagged_hours` are the operating hours of flagged days spent mostly out of merit."""
+    return flagged_hours > 0 and flagged_hours * 100 >= rules.values.flagged_hours_share.value * operating_hours
+
+
+def choose(
+    accepted: Decimal | None, lmp: Decimal | None, cost: Decimal | None, *, cost_required: bool
+) -> tuple[Decimal, Method] | tuple[None, None]:
+    """Where a cost-based level is required but there is none, the order of III.A.7.2.1 still gives a level."""
+    first = accepted if accepted is not None else lmp
+    if cost is not None and (cost_required or first is None or cost > first):
+        return cost, Method.COST
+    if first is None:
+        return None, None
+    return first, Method.ACCEPTED_OFFER if accepted is not None else Method.LMP
 
 
 def fuel_price_on(day: date, quotes: Mapping[date, int], rules: Rulebook) -> int | None:
@@ -70,8 +88,8 @@ def fuel_price_on(day: date, quotes: Mapping[date, int], rules: Rulebook) -> int
     return price if price > 0 else None
 
 
-class AcceptedOffer(Input):
-    price: Number = Field(title="Offer price ($/MWh)")
+class PastHour(Input):
+    price: Number = Field(title="Price ($/MWh)")
     fuel_price: Positive | None = Field(None, title="Fuel index that day")
 
 
@@ -79,30 +97,56 @@ class ReferenceInput(Input):
     fuel_price: Positive | None = Field(
         None, title="Fuel index today", description="Leave out when the resource's fuel is not known."
     )
-    accepted_offers: list[AcceptedOffer] = Field(title="Accepted offers, one for each hour")
+    accepted_offers: list[PastHour] = Field([], title="Accepted offers, one for each hour")
+    dispatched_lmps: list[PastHour] = Field(
+        [], title="LMPs of the similar hours in which it was dispatched", description="Earliest first."
+    )
+    cost_based: Number | None = Field(None, title="Cost-based level ($/MWh)")
+    cost_required: bool = Field(False, title="One of the circumstances of III.A.7.2.2(c) to (f) holds")
 
 
 class ReferenceLevel(Result):
     price: Number | None
-    method: Literal["accepted-offer"] | None
+    method: Method | None
 
 
-@calculator("reference-level", "Accepted-offer reference level", SECTION)
+def _scaled(value: Decimal | None) -> int:
+    return 1 if value is None else int(Fraction(value) * 10**MAX_PLACES)
+
+
+def _history(given: ReferenceInput, field: str) -> list[Priced]:
+    for index, hour in enumerate(hours := getattr(given, field)):
+        if (hour.fuel_price is None) != (given.fuel_price is None):
+            raise BadInput(
+                ((field, index, "fuel_price"), "give a fuel price for today and for every hour, or for none")
+            )
+    return [(_scaled(hour.price), _scaled(hour.fuel_price)) for hour in hours]
+
+
+@calculator("reference-level", "Reference level of an offer block", "III.A.7.2")
 def reference_level(given: ReferenceInput, working: Working) -> ReferenceLevel:
-    """The lower of the mean and median accepted offer, each moved to today's fuel price."""
+    """From accepted offers, else from LMPs, each moved to today's fuel price; or from costs, where they govern."""
+    offers, lmps = _history(given, "accepted_offers"), _history(given, "dispatched_lmps")
+    today, accepted, by_lmp = _scaled(given.fuel_price), None, None
+    working.add("Fuel index today", given.fuel_price or "Not known, so prices are not adjusted", section="III.A.7.3")
+    working.add("Accepted hours", len(offers), section="III.A.7.3")
+    if offers:
+        mean, median = Accepted.of(offers).mean_and_median(today, MAX_PLACES)
+        accepted = min(mean, median)
+        working.add("Mean", mean, "$/MWh", section="III.A.7.3")
+        working.add("Median", median, "$/MWh", section="III.A.7.3")
+        working.add("Accepted-offer level, the lower of the two", accepted, "$/MWh", section="III.A.7.3")
+    elif lmps:
+        count = lowest_priced(len(lmps), working.rules)
+        by_lmp = adjusted_mean(sorted(lmps, key=lambda each: each[0])[:count], count, today, MAX_PLACES)
+        working.cite(working.rules.values.lmp_level_share)
+        working.add(f"LMP-based level, from {count} of {len(lmps)} hours", by_lmp, "$/MWh", section="III.A.7.4")
+    cost = None if given.cost_based is None else to_cent(given.cost_based)
+    working.add("Cost-based level", "None" if cost is None else cost, "$/MWh", section="III.A.7.5")
 
-    def scaled(value: Decimal | None) -> int:
-        return 1 if value is None else int(Fraction(value) * 10**MAX_PLACES)
-
-    for index, offer in enumerate(given.accepted_offers):
-        if (offer.fuel_price is None) != (given.fuel_price is None):
-            place = ("accepted_offers", index, "fuel_price")
-            raise BadInput((place, "give a fuel price for today and for every offer, or for none"))
-    history = [(scaled(offer.price), scaled(offer.fuel_price), 1) for offer in given.accepted_offers]
-    level = accepted_offer_level(history, scaled(given.fuel_price), MAX_PLACES)
-    if level is None:
-        working.add("Reference level", "Could not be calculated: no offer was accepted", section=SECTION)
-        return ReferenceLevel(price=None, method=None)
-    working.add("Fuel index today", given.fuel_price or "Not known, so offers are not adjusted", section=SECTION)
-    level.explain(working)
-    return ReferenceLevel(price=level.price, method="accepted-offer")
+    price, method = choose(accepted, by_lmp, cost, cost_required=given.cost_required)
+    outcome = "Could not be calculated: there is nothing to go on"
+    if price is not None and method:
+        outcome = f"{show(price, '$/MWh')} ({method.label})"
+    working.add("Reference level", outcome, section="III.A.7.2.1")
+    return ReferenceLevel(price=price, method=method)

@@ -1,6 +1,7 @@
 """Rulebooks: the tariff's numbers as cited data, one TOML file for each text."""
 
 import tomllib
+from collections.abc import Mapping
 from datetime import date, time
 from decimal import Decimal
 from functools import cache
@@ -51,6 +52,8 @@ class Holiday(_Entry):
     weekday: int = 0
     nth: int = 1
     then: int = 0
+    off_peak: bool = False
+    """One of the six NERC holidays."""
 
 
 class Values(_Entry):
@@ -63,11 +66,26 @@ class Values(_Entry):
     constrained_conduct_amount: Value
     constrained_impact_percent: Value
     constrained_impact_amount: Value
+    constrained_area_spread: Value
     manual_dispatch_ratio: Value
+    general_commitment_ratio: Value
+    constrained_commitment_ratio: Value
+    reliability_commitment_ratio: Value
+    fee_ratio: Value
+    start_within: Value
+    redispatch_spreads_no_load: Value
     mitigation_takes_lesser: Value
     reference_history: Value
     fuel_quote_age: Value
+    lmp_level_share: Value
+    flagged_hours_share: Value
+    cost_based_above: Value
+    on_peak_first: Value
+    on_peak_last: Value
+    summer_first: Value
+    summer_last: Value
     unverified_offer_cap: Value
+    price_setting_cap: Value
     fuel_price_floor_percent: Value
     fuel_price_floor_amount: Value
     preclusion_window: Value
@@ -99,6 +117,14 @@ class Rulebook(_Entry):
     def on(self, day: date) -> Self:
         """The rulebook with each dated value as it stands on `day`."""
         return self.model_copy(update={"values": Values(**{name: value.on(day) for name, value in self.values})})
+
+    def with_values(self, changes: Mapping[str, Decimal]) -> Self:
+        """The rulebook for a what-if, or for a replay: each named value is fixed for every day."""
+        fixed = {
+            name: value.model_copy(update={"value": changes[name], "changes": {}}) if name in changes else value
+            for name, value in self.values
+        }
+        return self.model_copy(update={"values": Values(**fixed)})
 
 
 class UnknownRulebook(LookupError):

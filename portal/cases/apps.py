@@ -5,4 +5,4 @@ class CasesConfig(AppConfig):
     name = "portal.cases"
 
     def ready(self) -> None:
-        from portal.cases import kinds, upkeep  # noqa: F401
+        from portal.cases import kinds, terms, upkeep  # noqa: F401

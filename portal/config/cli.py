@@ -56,10 +56,16 @@ def parser() -> argparse.ArgumentParser:
     command("import", "Import market files, all or none.", as_json=True).add_argument(
         "files", nargs="+", type=Path, metavar="FILE"
     )
-    mitigate = command("mitigate", "Screen real-time offers.", as_json=True)
+    mitigate = command("mitigate", "Screen the offers of both markets.", as_json=True)
     mitigate.add_argument("--from", dest="first", required=True, metavar="DAY", help="YYYY-MM-DD")
     mitigate.add_argument("--to", dest="last", required=True, metavar="DAY")
     mitigate.add_argument("--rules", default="", metavar="NAME", help="the rulebook")
+    mitigate.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="compare with this value changed, as a what-if"
+    )
+    replay = command("replay", "Run a screened day again from its pinned inputs, and compare.", as_json=True)
+    replay.add_argument("day", metavar="DAY", help="YYYY-MM-DD")
+    replay.add_argument("--run", type=int, metavar="VERSION", help="by default, the latest")
     report = command("report", "Render a draft of a quarterly report.")
     report.add_argument("--quarter", required=True, help="such as 2025Q2 or 2025-summer")
     report.add_argument("--edition", required=True, choices=["commission", "board", "stakeholder", "public"])

@@ -5,6 +5,8 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
+from datetime import date
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from django.conf import settings
@@ -25,7 +27,8 @@ from portal.files.models import StoredFile
 from portal.jobs import runner
 from portal.jobs.models import Job
 from portal.marketdata.services import start_import
-from portal.mitigation.services import start_run
+from portal.mitigation.models import ScreenedDay, WhatIf
+from portal.mitigation.services import start_replay, start_run, start_what_if
 from portal.reports.editions import EditionKind
 from portal.reports.services import start_preview
 
@@ -58,21 +61,65 @@ def import_files(args: Namespace) -> None:
         print(note)
 
 
-def mitigate(args: Namespace) -> None:
-    result = _wait(lambda: start_run(None, DayField.parse(args.first), DayField.parse(args.last), args.rules))
-    if args.json:
-        print(json.dumps(result, indent=2))
-        return
+def _print_days(rows: list[tuple[str, dict[str, Any], str]]) -> None:
     columns = {
         "pivotal_hours": "Pivotal hours",
         "conduct_failures": "Conduct failures",
         "mitigated_offer_hours": "Mitigated offer-hours",
     }
     print(f"{'Day':<10}", *columns.values(), sep="  ")
-    for day in result["days"]:
-        cells = (f"{'-' if day[key] is None else day[key]:>{len(title)}}" for key, title in columns.items())
-        print("  ".join([day["day"], *cells, day["note"]]).rstrip())
+    for day, counts, note in rows:
+        cells = (f"{'-' if counts[key] is None else counts[key]:>{len(title)}}" for key, title in columns.items())
+        print("  ".join([day, *cells, note]).rstrip())
+
+
+def _what_if(args: Namespace, first: date, last: date) -> None:
+    changes = {}
+    for text in args.set:
+        name, _, value = text.partition("=")
+        try:
+            changes[name] = Decimal(value)
+        except InvalidOperation:
+            raise Refused(f"--set {text} needs a name and a number, as in general_conduct_amount=50.") from None
+    found = WhatIf.objects.get(pk=_wait(lambda: start_what_if(None, first, last, changes, args.rules).job)["what_if"])
+    if args.json:
+        print(
+            json.dumps(
+                {name: getattr(found, name) for name in ("rulebook", "changes", "days", "differences")}, indent=2
+            )
+        )
+        return
+    sides = {"usual": found.rulebook, "changed": "what-if"}
+    _print_days([(day["day"], day[side], label) for day in found.days for side, label in sides.items()])
+    print(f"Resource-days whose outcome differs: {len(found.differences)}. See {found.get_absolute_url()}")
+
+
+def mitigate(args: Namespace) -> None:
+    first, last = DayField.parse(args.first), DayField.parse(args.last)
+    if args.set:
+        _what_if(args, first, last)
+        return
+    result = _wait(lambda: start_run(None, first, last, args.rules))
+    if args.json:
+        print(json.dumps(result, indent=2))
+        return
+    _print_days([(day["day"], day, day["note"]) for day in result["days"]])
+    for line in dict.fromkeys(line for day in result["days"] for line in day.get("not_tested", ())):
+        print(f"Not tested on one day or more. {line}")
     print(f"Estimates under rulebook {result['rulebook']}; each finding's page shows its working.")
+
+
+def replay(args: Namespace) -> int:
+    versions = ScreenedDay.objects.filter(day=DayField.parse(args.day))
+    screened = (versions if args.run is None else versions.filter(version=args.run)).first()
+    if screened is None:
+        raise Refused(f"{args.day} has no {'such version' if versions else 'screening'}. Run `imm mitigate` for it.")
+    result = _wait(lambda: start_replay(None, screened))
+    outcome = "the same result." if result["same"] else "a different result:\n" + "\n".join(result["differences"])
+    print(
+        json.dumps(result, indent=2) if args.json else f"Version {screened.version} of {args.day} replays to {outcome}"
+    )
+    return 0 if result["same"] else 1
 
 
 def report(args: Namespace) -> None:
@@ -154,6 +201,7 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "import": import_files,
     "mitigate": mitigate,
     "password": password,
+    "replay": replay,
     "report": report,
     "scheduler": lambda args: processes.become(processes.scheduler()),
     "serve": serve,

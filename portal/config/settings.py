@@ -84,6 +84,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # On disk, so that every web process counts toward the same sign-in limits.
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": DATA_DIR / "cache"}}
 MEDIA_ROOT = DATA_DIR / "files"
+DIGEST_DIR = DATA_DIR / "digests"
+AUTO_SCREEN = os.environ.get("IMM_AUTO_SCREEN") != "0"
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FILES = 400
 MAX_ATTACHMENT_BYTES = 25 * 2**20

@@ -10,7 +10,14 @@ from portal.cases.api.cases import CaseViewSet
 from portal.home import views as home
 from portal.jobs.api import JobViewSet
 from portal.marketdata.api import UploadViewSet
-from portal.mitigation.api import AppliedViewSet, FindingViewSet, ReferenceLevelViewSet, ScreenedDayViewSet
+from portal.mitigation.api import (
+    AppliedViewSet,
+    FindingViewSet,
+    OfferCheckView,
+    ReferenceLevelViewSet,
+    ScreenedDayViewSet,
+    WhatIfViewSet,
+)
 from portal.notifications.api import NotificationViewSet
 from portal.reports.api import ReportViewSet
 
@@ -29,6 +36,7 @@ api.register("reports", ReportViewSet, "api-report")
 api.register("resettlement", registers.ResettlementViewSet, "api-resettlement")
 api.register("resources", ResourceViewSet, "api-resource")
 api.register("screenings", ScreenedDayViewSet, "api-screening")
+api.register("what-ifs", WhatIfViewSet, "api-what-if")
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -39,13 +47,14 @@ urlpatterns = [
     path("", include("portal.cases.urls")),
     path("", include("portal.jobs.views")),
     path("", include("portal.marketdata.views")),
-    path("", include("portal.mitigation.views")),
+    path("", include("portal.mitigation.urls")),
     path("", include("portal.notifications.views")),
     path("", include("portal.reports.views")),
     path("api/schema/", login_not_required(SpectacularAPIView.as_view()), name="api-schema"),
     path("api/v1/calculators/", CalculatorList.as_view(), name="api-calculators"),
     path("api/v1/calculators/<slug:name>/", CalculatorDetail.as_view(), name="api-calculator"),
     path("api/v1/fuel-sheets/<slug:name>/", registers.FuelSheet.as_view(), name="api-fuel-sheet"),
+    path("api/v1/offer-checks/", OfferCheckView.as_view(), name="api-offer-check"),
     path("api/v1/search/", registers.Search.as_view(), name="api-search"),
     path("api/v1/", include(api.urls)),
 ]

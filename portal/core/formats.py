@@ -11,6 +11,7 @@ from calc import units
 from calc.clocks.hours import EASTERN
 
 register = template.Library()
+DAY_AHEAD = "DA"
 MISSING = "\N{EM DASH}"
 
 
@@ -62,8 +63,11 @@ def day_range(first: date, last: date) -> str:
 
 @register.filter
 def hour_ranges(names: Iterable[str]) -> str:
-    """Hours ending, as in "1 to 7, 9"."""
-    runs: list[list[str]] = []
+    """Hours ending, as in "1 to 7, 9". Any that are marked as day-ahead follow the others."""
+    names, runs = list(names), list[list[str]]()
+    if day_ahead := [name.removeprefix(DAY_AHEAD) for name in names if name.startswith(DAY_AHEAD)]:
+        others = hour_ranges(name for name in names if not name.startswith(DAY_AHEAD))
+        return f"{others} in real time and " * bool(others) + f"{hour_ranges(day_ahead)} day-ahead"
     for name in names:
         if runs and int(name.rstrip("X")) - int(runs[-1][-1].rstrip("X")) <= 1:
             runs[-1].append(name)

@@ -61,6 +61,17 @@ class AmountField(forms.DecimalField):
         return super().to_python(value)
 
 
+class HourField(forms.CharField):
+    widget = forms.TextInput({"class": "number"})
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=4, **options)
+
+    def to_python(self, value: Any) -> str:
+        text = str(super().to_python(value)).upper()
+        return text.lstrip("0") or text
+
+
 class ProseField(forms.CharField):
     widget = forms.Textarea(attrs={"rows": 5})
 

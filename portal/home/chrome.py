@@ -32,6 +32,8 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
         ("Findings", "findings", MONITORS),
         ("Applied mitigation", "applied-mitigations", MARKET),
         ("Reference levels", "reference-levels", MARKET),
+        ("Check an offer", "check-offer", MARKET),
+        ("What-ifs", "what-ifs", MONITORS),
     ],
     "Market data": [("Coverage", "market-data", MONITORS), ("Imported files", "uploads", MONITORS)],
     "Reports": [("Reports", "reports", SIGNED_IN)],

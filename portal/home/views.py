@@ -4,10 +4,11 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
-from django.db.models import Exists, OuterRef
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
+from calc.clocks.hours import DAY
 from portal.accounts.access import SignedIn
 from portal.accounts.conduct import attestation_due
 from portal.accounts.models import Invoice, User
@@ -15,14 +16,17 @@ from portal.cases import display, queues, starting
 from portal.core import clock
 from portal.core.roles import MONITORS, PARTICIPANTS, Role, has_role
 from portal.jobs.models import Job, JobState
-from portal.marketdata.datasets import REAL_TIME_OFFERS
+from portal.marketdata.datasets import OFFERS
 from portal.marketdata.models import Partition
+from portal.mitigation.automatic import unscreened_days
 from portal.mitigation.freshness import outdated_days
-from portal.mitigation.models import AppliedMitigation, Finding, ScreenedDay
+from portal.mitigation.models import AppliedMitigation, ScreenedDay
+from portal.mitigation.views.listing import findings_for
 from portal.reports import periods, services
 from portal.reports.models import Report, ReportState
 
 SHOWN = 25
+RECENT = 14 * DAY  # long enough to hold the five Business Days in which an error must be notified
 
 
 def _cases(user: User) -> dict[str, Any]:
@@ -35,17 +39,16 @@ def _cases(user: User) -> dict[str, Any]:
 
 
 def _monitoring(user: User) -> dict[str, Any]:
-    applied = AppliedMitigation.objects.filter(resource=OuterRef("resource"), day=OuterRef("day"))
-    findings = Finding.visible_to(user).filter(~Exists(applied), screened__current=True, mitigated_hours__gt=0)
-    offers = Partition.visible_to(user).filter(dataset=REAL_TIME_OFFERS.name, current=True)
+    findings = findings_for(user).filter(Q(applied=False), screened__current=True, mitigated_hours__gt=0)
+    offers = Partition.visible_to(user).filter(dataset__in=[each.name for each in OFFERS], current=True)
+    doubted = ScreenedDay.visible_to(user).filter(current=True, possible_errors__gt=0, day__gte=clock.today() - RECENT)
     period = periods.last_ended(clock.today())
     reports = Report.visible_to(user).filter(quarter=period.name)
     return {
-        "findings": findings.select_related("resource", "organisation").defer("hours")[:SHOWN],
+        "findings": findings[:SHOWN],
+        "possible_errors": doubted.only("day")[:5],
         "has_offers": offers.exists(),
-        "unscreened": list(
-            offers.exclude(period__in=ScreenedDay.objects.values("day")).values_list("period", flat=True)
-        ),
+        "unscreened": unscreened_days(),
         "failed_jobs": Job.visible_to(user).filter(state=JobState.FAILED, refused=False)[:5],
         "disputes": Invoice.visible_to(user).filter(disputed_receipt__isnull=False, dispute_ruling="")[:SHOWN],
         "report_due": None if reports.filter(state=ReportState.RELEASED).exists() else period,

@@ -76,6 +76,10 @@ def wake(job: Job) -> None:
         logger.warning("The broker did not take job %s; the sweep will send it again.", job.pk, exc_info=True)
 
 
+def in_foreground() -> bool:
+    return _foreground.get() is not None
+
+
 @contextmanager
 def foreground(report: Progress | None = None) -> Iterator[None]:
     """Run the jobs that this block queues here, as it ends, in place of sending them to a worker."""

@@ -1,5 +1,7 @@
 """Offer rows as blocks on a cumulative curve."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from portal.marketdata.datasets import SEGMENTS
@@ -7,10 +9,10 @@ from portal.marketdata.datasets import SEGMENTS
 AVAILABLE = pl.col("status") != "UNAVAILABLE"
 
 
-def blocks_of(offers: pl.DataFrame) -> pl.DataFrame:
+def blocks_of(offers: pl.DataFrame, keep: Sequence[str]) -> pl.DataFrame:
     """One row for each block of an available offer, from `low` to `high` kW, cut at Economic Maximum."""
     rows = offers.filter(AVAILABLE)
-    whose = rows[["hour", "asset", "participant", "economic_max"]].get_columns()
+    whose = rows[[*keep, "economic_max"]].get_columns()
     segments: list[pl.DataFrame] = []
     low = pl.zeros(rows.height, pl.Int64, eager=True)
     for n in SEGMENTS:

@@ -21,7 +21,8 @@ def offer_curve(blocks: list[dict[str, Any]]) -> str:
     def plot(axes: "Axes") -> None:
         for key, label, colour, style in LINES:
             values = [nan if block[key] is None else float(block[key]) for block in blocks]
-            axes.stairs(values, edges, baseline=None, label=label, color=colour, linestyle=style, linewidth=2)
+            if any(block[key] is not None for block in blocks):
+                axes.stairs(values, edges, baseline=None, label=label, color=colour, linestyle=style, linewidth=2)
         for block, low, high in zip(blocks, edges, edges[1:], strict=False):
             if block["verdict"] == "fails":
                 over = float(block["threshold"]), float(block["price"])

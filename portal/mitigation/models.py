@@ -1,9 +1,11 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
+from calc.energy.kinds import Market, Type
 from calc.working import Audience
 from portal.accounts.models import Organisation, Resource, own_resource_day
 from portal.core import formats
@@ -12,7 +14,29 @@ from portal.core.visibility import Record
 from portal.jobs.models import Job
 
 
-class ScreenedDay(Record):
+def hour_key(market: Market, name: str) -> str:
+    """A real-time hour goes by its hour ending, as in "12", and a day-ahead one as in "DA12"."""
+    return name if market is Market.REAL_TIME else formats.DAY_AHEAD + name
+
+
+def market_of(key: str) -> Market:
+    return Market.DAY_AHEAD if key.startswith(formats.DAY_AHEAD) else Market.REAL_TIME
+
+
+def mitigated_types(hours: Iterable[dict[str, Any]]) -> dict[str, list[str]]:
+    return {hour["key"]: [t["type"] for t in hour["tests"] if t["mitigated"]] for hour in hours if hour["mitigated"]}
+
+
+class MonitorsOnly(Record):
+    class Meta:
+        abstract = True
+
+    @classmethod
+    def visibility(cls, viewer: Viewer) -> models.Q | bool:
+        return viewer.role in MONITORS
+
+
+class ScreenedDay(MonitorsOnly):
     """One version of an Operating Day's screening, with all that is needed to repeat it."""
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="+")
@@ -20,20 +44,42 @@ class ScreenedDay(Record):
     version = models.PositiveIntegerField()
     current = models.BooleanField(default=True)
     screened_at = models.DateTimeField()
+
+    # Its inputs.
     rulebook = models.CharField(max_length=40)
     rule_values = models.JSONField()
     software = models.CharField(max_length=40)
-    inputs = models.JSONField()  # ids of market data partitions
-    newest_input = models.PositiveBigIntegerField()  # the latest partition that existed, read or not
+    newest_input = models.PositiveBigIntegerField()  # it read each dataset's latest version up to this partition
     rests_on = models.DateField()  # the earliest day whose mitigation could have run on into this one
-    sites = models.JSONField()  # each asset's fuel index and node, where known
+    reads_to = models.DateField()  # the last day of any commitment that starts on this one
+    sites = models.JSONField()  # the directory's fuel index and node for each asset
+    terms = models.JSONField()
+    carried_in = models.JSONField()
+
+    # Its results.
     hours = models.JSONField()
+    day_ahead_hours = models.JSONField()
     offered_mwh = models.JSONField()  # by participant, over the tested hours
-    tested_hours = models.PositiveIntegerField()
+    tested = models.BooleanField()  # any test of either market could be run
+    tested_hours = models.PositiveIntegerField()  # by the pivotal supplier test
     pivotal_hours = models.PositiveIntegerField()
     conduct_failures = models.PositiveIntegerField()
     mitigated_offer_hours = models.PositiveIntegerField()
+    by_type = models.JSONField()
     untested_offers = models.PositiveIntegerField()
+    untested_impact = models.PositiveIntegerField()
+    gaps = models.TextField(blank=True)
+    not_tested = models.JSONField()
+    estimates = models.JSONField()
+    carried_out = models.JSONField()
+
+    # What has been learnt since.
+    reviewed_to = models.PositiveBigIntegerField()  # the latest partition that it was checked against
+    outdated = models.TextField(blank=True)  # why
+    due = models.BooleanField(default=False)  # to run again by itself
+    reconciled = models.JSONField(default=list)  # the markets for which the ISO's record is on file
+    disagreements = models.JSONField(default=list)
+    possible_errors = models.PositiveIntegerField(default=0)
 
     class Meta:
         ordering = ["-day", "-version"]
@@ -48,27 +94,27 @@ class ScreenedDay(Record):
     def get_absolute_url(self) -> str:
         return reverse("screened-day", args=[self.pk])
 
-    @classmethod
-    def visibility(cls, viewer: Viewer) -> models.Q | bool:
-        return viewer.role in MONITORS
 
-    @property
-    def gaps(self) -> str:
-        """What could not be tested, and why."""
-        reasons = [hour["not_tested"] for hour in self.hours if hour["not_tested"]]
-        notes = [
-            f"{formats.count(reasons.count(why), 'hour')} could not be tested: {why}." for why in sorted(set(reasons))
-        ]
-        if self.untested_offers:
-            notes.append(f"{formats.count(self.untested_offers, 'offer-hour')} had a block with no reference level.")
-        if self.untested_impact:
-            failing = formats.count(self.untested_impact, "offer-hour")
-            notes.append(f"{failing} failed conduct, but no LMP could be worked out to test for impact.")
-        return " ".join(notes)
+class WhatIf(MonitorsOnly):
+    """A period under the rulebook and under other values. It makes no finding, and no participant sees it."""
 
-    @property
-    def untested_impact(self) -> int:
-        return sum(hour["untested_impact"] for hour in self.hours)
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    rulebook = models.CharField(max_length=40)
+    changes = models.JSONField()
+    newest_input = models.PositiveBigIntegerField(null=True)  # once it has run
+    days = models.JSONField(default=list)
+    differences = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-job__created_at"]
+
+    def __str__(self) -> str:
+        return f"What-if for {formats.day_range(self.first_day, self.last_day)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("what-if", args=[self.pk])
 
 
 class ResourceDay(Record):
@@ -84,12 +130,21 @@ class ResourceDay(Record):
         return f"{self.resource}, {formats.day(self.day)}"
 
 
+HISTORY_FIGURES = ("mean", "median", "by_lmp", "hours", "days", "lowest")
+
+
 class ReferenceLevel(ResourceDay):
     screened = models.ForeignKey(ScreenedDay, models.PROTECT, related_name="+")
     fuel_index = models.CharField(max_length=80, blank=True)
     fuel_price = models.CharField(max_length=30, blank=True)
     node = models.CharField(max_length=80, blank=True)
+    settlement_index = models.CharField(max_length=80, blank=True)  # the lower-cost fuel, if the day settles on it
+    earlier_owner = models.BooleanField()  # its history holds another lead's offers
+    flagged_hours = models.PositiveIntegerField()
+    operating_hours = models.PositiveIntegerField()
     blocks = models.JSONField()
+    fees = models.JSONField()
+    parameters = models.JSONField()
 
     def get_absolute_url(self) -> str:
         return reverse("reference-level", args=[self.pk])
@@ -100,19 +155,24 @@ class ReferenceLevel(ResourceDay):
             return own_resource_day(viewer) & models.Q(screened__current=True)
         return viewer.role in MONITORS
 
-    def blocks_for(self, user: Any) -> list[dict[str, Any]]:
+    def shows_history(self, user: Any) -> bool:
         """A buyer is given its level, but not the statistics of the seller's offers behind it."""
-        staff = Viewer.of(user).role in MONITORS
-        hidden = dict.fromkeys(("mean", "median", "hours", "days"))
-        return [block if staff or not block.get("earlier_owner") else block | hidden for block in self.blocks]
+        return not self.earlier_owner or Viewer.of(user).role in MONITORS
+
+    def blocks_for(self, user: Any) -> list[dict[str, Any]]:
+        hidden = () if self.shows_history(user) else HISTORY_FIGURES
+        return [{name: value for name, value in block.items() if name not in hidden} for block in self.blocks]
 
 
 class Finding(ResourceDay):
-    """A resource's hours that failed the conduct test or were screened as mitigated. It is the monitor's alone."""
+    """A resource's hours that failed a conduct test, or were screened as mitigated or adjusted. The monitor's alone."""
 
     screened = models.ForeignKey(ScreenedDay, models.PROTECT, related_name="findings")
     conduct_failures = models.PositiveIntegerField()
     mitigated_hours = models.PositiveIntegerField()
+    types = models.JSONField()
+    adjustments = models.JSONField()
+    consult_first = models.BooleanField()  # a Forward Reserve Resource (III.A.13.4)
     hours = models.JSONField()
 
     def get_absolute_url(self) -> str:
@@ -123,17 +183,31 @@ class Finding(ResourceDay):
         return viewer.role in MONITORS
 
     @property
+    def mitigated_types(self) -> dict[str, list[str]]:
+        return mitigated_types(self.hours)
+
+    @property
     def mitigated_names(self) -> list[str]:
-        return [hour["hour_ending"] for hour in self.hours if hour["mitigated"]]
+        return list(self.mitigated_types)
+
+    @property
+    def labels(self) -> list[str]:
+        return [Type(kind).label for kind in self.types] + list(self.adjustments)
+
+
+def _for_owner(part: dict[str, Any]) -> dict[str, Any]:
+    return part | {"steps": [step for step in part["steps"] if step["audience"] == Audience.OWNER]}
 
 
 class AppliedMitigation(ResourceDay):
-    """A supervisor's word that the ISO did mitigate these hours. A rerun does not change it."""
+    """The ISO's record, or a supervisor's word, that these hours were mitigated. A rerun does not change it."""
 
-    finding = models.ForeignKey(Finding, models.PROTECT, related_name="+")
-    hours_ending = models.JSONField()
+    finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="+")
+    hours_ending = models.JSONField()  # their keys, in order
+    types = models.JSONField()  # by key
     basis = models.TextField()
-    confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    consultation = models.TextField(blank=True)
+    confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     confirmed_at = models.DateTimeField()
     removed_on = models.DateField(null=True)  # by an ADR Neutral
 
@@ -150,10 +224,20 @@ class AppliedMitigation(ResourceDay):
         return viewer.role in MONITORS
 
     @property
+    def from_record(self) -> bool:
+        return self.confirmed_by_id is None
+
+    @property
+    def by_type(self) -> dict[Type, list[str]]:
+        hours = {kind: [key for key in self.hours_ending if kind in self.types[key]] for kind in Type}
+        return {kind: keys for kind, keys in hours.items() if keys}
+
+    @property
     def hours(self) -> list[dict[str, Any]]:
-        """The confirmed hours, with only the steps that their owner may read."""
-        return [
-            {**hour, "steps": [step for step in hour["steps"] if step["audience"] == Audience.OWNER]}
-            for hour in self.finding.hours
-            if hour["hour_ending"] in self.hours_ending
-        ]
+        """The working of the hours and types that were both applied and screened, as their owner may read it."""
+        shown = []
+        for hour in self.finding.hours if self.finding else ():
+            tests = [t for t in hour["tests"] if t["mitigated"] and t["type"] in self.types.get(hour["key"], ())]
+            if tests:
+                shown.append(_for_owner(hour) | {"tests": [_for_owner(test) for test in tests]})
+        return shown

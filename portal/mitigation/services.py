@@ -1,28 +1,28 @@
-"""Starting a run, and confirming a finding as applied."""
+"""Starting a run, a replay or a what-if, and confirming a finding as applied."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
+from decimal import Decimal
 
 from django.db import transaction
-from django.dispatch import Signal
 from pydantic import BaseModel
 
 from calc import rulebooks
 from portal.accounts.models import User
 from portal.audit import log
-from portal.core import clock, formats, locks
+from portal.core import clock, formats
 from portal.core.errors import Conflict, Refused
+from portal.core.forms import plain
 from portal.core.roles import STAFF, SUPERVISORS, require_role
 from portal.jobs import runner
 from portal.jobs.models import Job
-from portal.marketdata.datasets import REAL_TIME_OFFERS
-from portal.marketdata.models import Partition
-from portal.mitigation.models import AppliedMitigation, Finding, ScreenedDay
+from portal.marketdata.datasets import OFFERS
+from portal.marketdata.models import Partition, newest_partition
+from portal.mitigation import thresholds
+from portal.mitigation.models import AppliedMitigation, Finding, ScreenedDay, WhatIf
+from portal.mitigation.signals import confirmed
 
 MAX_DAYS = 366
-
-confirmed = Signal()
-"""Sent with `applied`, inside the confirmation's transaction."""
 
 
 class RunRequest(BaseModel, frozen=True):
@@ -30,59 +30,101 @@ class RunRequest(BaseModel, frozen=True):
     last_day: date
     rules: str
 
+    @property
+    def days(self) -> int:
+        return (self.last_day - self.first_day).days + 1
 
-@transaction.atomic
-def start_run(user: User | None, first_day: date, last_day: date, rules: str = "") -> Job:
+    def __str__(self) -> str:
+        return formats.day_range(self.first_day, self.last_day)
+
+
+def _request(user: User | None, first_day: date, last_day: date, rules: str) -> RunRequest:
     if user:
         require_role(user, STAFF, "screen offers")
     try:
-        rules = rulebooks.load(rules or rulebooks.DEFAULT).name
+        request = RunRequest(
+            first_day=first_day, last_day=last_day, rules=rulebooks.load(rules or rulebooks.DEFAULT).name
+        )
     except rulebooks.UnknownRulebook as error:
         raise Refused(str(error)) from None
     if last_day < first_day:
         raise Refused(f"The last day, {formats.day(last_day)}, is before the first. Swap them.")
-    if (last_day - first_day).days >= MAX_DAYS:
+    if request.days > MAX_DAYS:
         raise Refused(f"One run covers at most {MAX_DAYS} days. Split the range.")
-    days = formats.day_range(first_day, last_day)
-    if not Partition.objects.filter(dataset=REAL_TIME_OFFERS.name, period__range=(first_day, last_day)).exists():
-        raise Refused(f"No real-time offers are on file for {days}. Import them first.")
-    job = runner.enqueue(user, "screen", f"Screen {days}", first_day=first_day, last_day=last_day, rules=rules)
-    log.record(user, "screening.requested", days, job=job.pk, rules=rules)
+    if not Partition.objects.filter(
+        dataset__in=[each.name for each in OFFERS], period__range=(first_day, last_day)
+    ).exists():
+        raise Refused(f"No offers are on file for {request}. Import them first.")
+    return request
+
+
+@transaction.atomic
+def start_run(user: User | None, first_day: date, last_day: date, rules: str = "") -> Job:
+    request = _request(user, first_day, last_day, rules)
+    job = runner.enqueue(user, "screen", f"Screen {request}", **request.model_dump(), seen=newest_partition())
+    log.record(user, "screening.requested", request, job=job.pk, rules=request.rules)
     return job
 
 
 @transaction.atomic
-def confirm(user: User, finding: Finding, hours_ending: Collection[str], basis: str) -> AppliedMitigation:
+def start_what_if(
+    user: User | None, first_day: date, last_day: date, changes: Mapping[str, Decimal], rules: str = ""
+) -> WhatIf:
+    request = _request(user, first_day, last_day, rules)
+    thresholds.check(rulebooks.load(request.rules), changes)
+    what_if = WhatIf(first_day=first_day, last_day=last_day, rulebook=request.rules, changes=plain(changes))
+    what_if.job = runner.enqueue(user, "what-if", f"What-if for {request}", what_if=what_if.pk)
+    what_if.save(force_insert=True)
+    log.record(user, "what-if.requested", request, id=what_if.pk, changes=what_if.changes)
+    return what_if
+
+
+@transaction.atomic
+def start_replay(user: User | None, screened: ScreenedDay) -> Job:
+    if user:
+        require_role(user, STAFF, "replay a screening")
+    title = f"Replay {formats.day(screened.day)}, version {screened.version}"
+    job = runner.enqueue(user, "replay", title, screened=screened.pk)
+    log.record(user, "screening.replayed", screened.day, version=screened.version, job=job.pk)
+    return job
+
+
+@transaction.atomic
+def confirm(
+    user: User, finding: Finding, hours_ending: Collection[str], basis: str, consultation: str = ""
+) -> AppliedMitigation:
+    from portal.mitigation.reconciling import reconcile  # Polars must stay out of the parent that forks workers
+
     require_role(user, SUPERVISORS, "confirm mitigation as applied")
-    locks.hold(f"screen {finding.day}")
+    log.take_turn()
     if applied_for(finding):
         raise Conflict("This resource's mitigation on this day is already confirmed.")
     if not ScreenedDay.objects.filter(pk=finding.screened_id, current=True).exists():
         raise Conflict("The day has been screened again since. Confirm the finding of the latest version.")
-    hours = [name for name in finding.mitigated_names if name in hours_ending]
-    if not hours or set(hours_ending) - set(hours):
+    hours = {key: kinds for key, kinds in finding.mitigated_types.items() if key in hours_ending}
+    if not hours or set(hours_ending) - hours.keys():
         raise Refused("Choose one or more of the hours that were screened as mitigated.")
+    if finding.consult_first and not consultation:
+        raise Refused("This is a Forward Reserve Resource. Say how its participant was consulted first (III.A.13.4).")
     applied = AppliedMitigation.objects.create(
         day=finding.day,
         resource=finding.resource,
         organisation=finding.organisation,
         finding=finding,
-        hours_ending=hours,
+        hours_ending=list(hours),
+        types=hours,
         basis=basis,
+        consultation=consultation,
         confirmed_by=user,
         confirmed_at=clock.now(),
     )
-    log.record(user, "mitigation.confirmed", applied, id=applied.pk, hours_ending=hours, basis=basis)
+    reconcile(finding.day, user)
+    log.record(
+        user, "mitigation.confirmed", applied, id=applied.pk, hours=hours, basis=basis, consultation=consultation
+    )
     confirmed.send(AppliedMitigation, applied=applied)
     return applied
 
 
 def applied_for(finding: Finding) -> AppliedMitigation | None:
     return AppliedMitigation.objects.filter(resource=finding.resource_id, day=finding.day).first()
-
-
-def disagreements(screened: ScreenedDay) -> list[tuple[AppliedMitigation, list[str]]]:
-    """Confirmed mitigation whose hours are not the screened ones: a possible error under III.A.5.9."""
-    found = {each.resource_id: each.mitigated_names for each in screened.findings.filter(mitigated_hours__gt=0)}
-    applied = AppliedMitigation.objects.filter(day=screened.day).select_related("resource")
-    return [(each, hours) for each in applied if (hours := found.get(each.resource_id, [])) != each.hours_ending]

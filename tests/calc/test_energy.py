@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from calc.calculators import CALCULATORS
 from calc.energy.dispatch import clearing_price
-from calc.energy.reference import accepted_offer_level
+from calc.energy.reference import Accepted
 
 
 def result(rule, **fields):
@@ -117,7 +117,8 @@ def test_reference_levels_agree_with_plain_fractions(history, today):
     adjusted = [Fraction(cents * today, then) for cents, then, hours in history for _ in range(hours)]
     exact = min(mean(adjusted), median(adjusted))
     rounded = int(abs(exact) + Fraction(1, 2)) * (1 if exact >= 0 else -1)
-    assert accepted_offer_level(history, today, 2).price * 100 == rounded
+    offers = [(cents, then) for cents, then, hours in history for _ in range(hours)]
+    assert min(Accepted.of(offers).mean_and_median(today, 2)) * 100 == rounded
 
 
 def hour(**changes):

@@ -80,7 +80,7 @@ def test_a_buyer_never_sees_the_sellers_period(people, browse):
     [level] = ReferenceLevel.visible_to(people.rival).filter(**sold)
     assert (level.day, AppliedMitigation.visible_to(people.rival).count()) == (AFTER, 0)
     [block] = browse("rival").get(f"/api/v1/reference-levels/{level.pk}/").json()["blocks"]
-    assert (block["price"], block["mean"], block["hours"]) == ("50.00", None, None)
+    assert (block["price"], block.get("mean"), block.get("hours")) == ("50.00", None, None)
     assert "Alpha Power" not in browse("rival").get(level.resource.get_absolute_url()).text
 
 

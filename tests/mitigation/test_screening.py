@@ -5,7 +5,8 @@ import pytest
 from portal.core.errors import Refused
 from portal.jobs import runner
 from portal.jobs.models import Job
-from portal.marketdata.models import Partition
+from portal.marketdata.datasets import REAL_TIME_OFFERS
+from portal.marketdata.store import Snapshot
 from portal.mitigation import freshness, services
 from portal.mitigation.models import Finding, ScreenedDay
 from tests.support import AFTER, HOURS, QUIET, TIGHT, load, offer, offer_report, paper_market, screen, system
@@ -72,7 +73,7 @@ def test_missing_data_is_never_zero():
     tight, after = screen(TIGHT, AFTER)
     assert counts(tight) == counts(after) == (None, None, None)
     assert tight["note"] == "24 hours could not be tested: no system hour is on file."
-    assert after["note"] == "No real-time offers are on file."
+    assert after["note"] == "No offers are on file."
 
 
 def test_an_offer_with_no_history_is_counted_as_untested():
@@ -96,13 +97,14 @@ def test_a_rerun_is_a_new_version_with_its_own_inputs():
     load(*paper_market())
     screen(TIGHT)
     first = ScreenedDay.objects.get()
-    assert not freshness.outdated(first)
+    assert not first.outdated
     load(paper_market(price=60)[0])
-    assert freshness.outdated(first)
+    first.refresh_from_db()
+    assert first.outdated == "Real-time offers that it rests on changed, in file1.csv."
     assert counts(screen(TIGHT)[0]) == (6, 0, 0)
     assert list(ScreenedDay.objects.values_list("version", "current")) == [(2, True), (1, False)]
-    pinned = Partition.objects.filter(pk__in=first.inputs, dataset="real-time-offers")
-    assert list(pinned.values_list("period", "version")) == [(QUIET, 1), (TIGHT, 1)]
+    pinned = Snapshot(first.newest_input).partitions(REAL_TIME_OFFERS, QUIET, TIGHT)
+    assert [(each.period, each.version) for each in pinned] == [(QUIET, 1), (TIGHT, 1)]
     assert first.rule_values["general_conduct_amount"] == "100"
 
 
@@ -112,8 +114,8 @@ def test_data_that_arrives_after_a_screening_outdates_it(browse):
     screen(QUIET, AFTER)
     assert freshness.outdated_days() == []
     load(prices)
-    assert freshness.outdated_days() == [AFTER, TIGHT]  # the first day has no earlier prices to read
-    assert "screened</a>: 4 to 5 Mar 2025" in browse("analyst").get("/").text
+    assert freshness.outdated_days() == [AFTER, TIGHT, QUIET]
+    assert "screened</a>: 3 to 5 Mar 2025" in browse("analyst").get("/").text
 
 
 def test_an_impact_that_cannot_be_tested_is_said():
@@ -142,7 +144,7 @@ def test_a_job_that_runs_twice_stores_once():
         (AFTER, QUIET, "", "before the first"),
         (date(2020, 1, 1), AFTER, "", "at most 366 days"),
         (QUIET, AFTER, "nope", "no rulebook named 'nope'"),
-        (QUIET, AFTER, "", "No real-time offers are on file for 3 to 5 Mar 2025"),
+        (QUIET, AFTER, "", "No offers are on file for 3 to 5 Mar 2025"),
     ],
 )
 def test_a_run_that_cannot_work_is_refused(first, last, rules, message):

@@ -16,7 +16,7 @@ from portal.cases.kinds.shared.forms import ComingDayField, ReasonForm, TextForm
 from portal.cases.kinds.shared.lateness import Lateness
 from portal.cases.models import Case, Event, Side
 from portal.cases.workflow import Clock, Kind, Letter, Move, MoveForm, State, Values
-from portal.core import clock
+from portal.core import clock, formats
 from portal.core.forms import ProseField, YesNoField
 from portal.core.roles import PARTICIPANTS, STAFF, SUPERVISORS, Role
 
@@ -100,8 +100,14 @@ def _copy_record(case: Case, values: Values, working: Working) -> None:
     """The Neutral sees this case alone, so what is under review is copied into it."""
     assert case.parent
     if case.parent.applied:
+        for kind, keys in case.parent.applied.by_type.items():
+            working.add(f"{kind.label} mitigation", f"Hours ending {formats.hour_ranges(keys)}", section=kind.section)
         for hour in case.parent.applied.hours:
-            named = (step | {"label": f"Hour ending {hour['hour_ending']}: {step['label']}"} for step in hour["steps"])
+            steps, name = (
+                [step for part in (*hour["tests"], hour) for step in part["steps"]],
+                formats.hour_ranges([hour["key"]]),
+            )
+            named = (step | {"label": f"Hour ending {name}: {step['label']}"} for step in steps)
             working.steps += map(Step.model_validate, named)
     elif notice := case.parent.latest("notify"):
         for answer in display.answers(notice):

@@ -9,11 +9,11 @@ from portal.accounts.models import Resource
 from portal.cases import deadlines
 from portal.cases.kinds.shared import decisions
 from portal.cases.kinds.shared.asides import asides
-from portal.cases.kinds.shared.forms import HourField, PastDayField, ReasonForm, titled
+from portal.cases.kinds.shared.forms import PastDayField, ReasonForm, titled
 from portal.cases.models import Case, Event, Side
 from portal.cases.workflow import Clock, Kind, Letter, Move, MoveForm, State, Values
 from portal.core import clock, formats
-from portal.core.forms import AmountField, ProseField, RowsField
+from portal.core.forms import AmountField, HourField, ProseField, RowsField
 from portal.core.roles import STAFF, SUPERVISORS
 from portal.mitigation.models import AppliedMitigation
 

@@ -17,7 +17,7 @@ from portal.cases.workflow import SYSTEM, Clock, Kind, Move, MoveForm, State
 from portal.core import clock
 from portal.core.roles import PARTICIPANTS, STAFF
 from portal.mitigation.models import AppliedMitigation
-from portal.mitigation.services import confirmed
+from portal.mitigation.signals import confirmed
 
 BASES = {
     "mitigation": "Your offers were mitigated. You may seek ADR review (III.A.16), and ask the Commission for costs "

@@ -26,10 +26,11 @@ def method(rules: Rulebook) -> Section:
                 "equally. Days and hours are in Eastern prevailing time."
             ),
             Text(
-                "The monitor repeats the tariff's real-time general threshold test after the fact. Its results are "
-                "estimates: every available offer counts toward the supply margin whatever its start time, reference "
-                "levels are inferred from offers at or below the LMP, and price impact comes from re-dispatch on one "
-                "stack with no network. Mitigation is called applied only once a supervisor has confirmed it."
+                "The monitor repeats the tariff's mitigation tests after the fact, and its results are estimates. "
+                "Where start times are not on file, every available offer counts toward the supply margin. Where "
+                "schedules are not, reference levels are inferred from offers at or below the LMP. Where the ISO's own "
+                "LMPs are not, price impact comes from re-dispatch. Mitigation is called applied only once the ISO's "
+                "record or a supervisor has confirmed it."
             ),
             Text(
                 "This edition identifies no company, resource, offer or cost. A figure reads "

@@ -20,7 +20,8 @@ def _screened(period: Period) -> list[ScreenedDay]:
 
 def _applied(period: Period) -> list[AppliedMitigation]:
     rows = AppliedMitigation.objects.filter(day__range=(period.first, period.last))
-    return list(rows.select_related("organisation", "resource", "finding").order_by("day", "resource__name"))
+    rows = rows.select_related("organisation", "resource", "finding").order_by("day", "resource__name")
+    return [each for each in rows if each.hours_ending]
 
 
 def _offered(days: list[ScreenedDay]) -> Shares:
@@ -63,7 +64,9 @@ def mitigation(period: Period) -> Section:
     resource_days = Counter(each.organisation_id for each in applied)
     span = formats.day_range(period.first, period.last)
     pieces: list[Piece] = [
-        Text(f"These count general threshold mitigation from {span} that the monitor has confirmed as applied."),
+        Text(
+            f"These count mitigation from {span} that the ISO's record shows, or the monitor has confirmed, as applied."
+        ),
         Figures(
             [
                 Figure("Offer-hours mitigated", f"{hours.total():,}", groups=[hours]),
@@ -73,7 +76,7 @@ def mitigation(period: Period) -> Section:
     ]
     if days:
         counts = {
-            "Offer-hours that failed the conduct test": sum(day.conduct_failures for day in days),
+            "Offer-hours that failed a conduct test": sum(day.conduct_failures for day in days),
             "Offer-hours screened as mitigated": sum(day.mitigated_offer_hours for day in days),
             "Offer-hours whose price impact could not be tested": sum(day.untested_impact for day in days),
             "Offer-hours with a block that had no reference level": sum(day.untested_offers for day in days),
@@ -92,10 +95,10 @@ def annex(period: Period) -> Section:
     rows = []
     for each in _applied(period):
         failed = [block for hour in each.hours for block in hour["blocks"] if block["verdict"] == "fails"]
-        conduct = "Mitigation continued from earlier hours"
+        conduct = "; ".join(f"{kind.label} ({kind.section})" for kind in each.by_type)
         if block := max(failed, key=lambda block: Decimal(block["price"]), default=None):
             offer, level = (formats.quantity(block[key], "$/MWh") for key in ("price", "reference"))
-            conduct = f"Offered up to {offer} against a reference level of {level}"
+            conduct += f". Offered up to {offer} against a reference level of {level}"
         remedy = f"Set to reference levels in hours ending {formats.hour_ranges(each.hours_ending)}"
         if each.removed_on:
             remedy += f"; removed on ADR review, {formats.day(each.removed_on)}"

@@ -3,10 +3,10 @@
 from django import forms
 
 from calc.clocks.hours import hours_by_name
-from portal.cases.kinds.shared.forms import HourField, OwnResourceForm, PastDayField, check_hours
+from portal.cases.kinds.shared.forms import OwnResourceForm, PastDayField, check_hours
 from portal.cases.workflow import MoveForm
 from portal.core import formats
-from portal.core.forms import AmountField, ProseField, RowsField
+from portal.core.forms import AmountField, HourField, ProseField, RowsField
 
 OUTCOMES = {
     "granted": "Granted in full",

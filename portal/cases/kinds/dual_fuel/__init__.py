@@ -47,19 +47,19 @@ def clocks(case: Case) -> Iterator[Clock]:
     yield Clock(LATENESS.clock, Side.PARTICIPANT, case.day, case.when("submit"))
 
 
-def _is_marked(case: Case) -> bool:
+def is_marked(case: Case) -> bool:
     return Resettlement.objects.filter(case=case).count() % 2 == 1  # each line reverses the one before
 
 
 def _mark(case: Case, event: Event) -> None:
-    if not _is_marked(case):
+    if not is_marked(case):
         decisions.resettle(
             case, f"Settle on the reference level for {case.said('open')['other_index']}, in place of the offer."
         )
 
 
 def _unmark(case: Case, event: Event) -> None:
-    if _is_marked(case):
+    if is_marked(case):
         decisions.resettle(case, "Reverses this case's earlier line: settle on the offer as submitted.")
 
 

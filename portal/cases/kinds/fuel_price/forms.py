@@ -12,13 +12,13 @@ from calc.energy import fuel_price
 from calc.energy.dual_fuel import heat_in
 from calc.units import show
 from calc.working import Working
+from portal.cases.kinds.fuel_price import conditions
 from portal.cases.kinds.fuel_price.bars import barred_until
-from portal.cases.kinds.shared.forms import HourField, OwnResourceForm
+from portal.cases.kinds.shared.forms import OwnResourceForm
 from portal.cases.models import Case, CostData
 from portal.cases.workflow import MoveForm, Values
 from portal.core import formats
-from portal.core.forms import AmountField, DayField, ProseField, YesNoField
-from portal.mitigation.models import ScreenedDay
+from portal.core.forms import AmountField, DayField, HourField, ProseField, YesNoField
 
 MARKETS = {"day-ahead": "Day-Ahead Energy Market", "re-offer": "Re-Offer Period", "real-time": "Real-time offer change"}
 BASES = {
@@ -144,19 +144,6 @@ def check_documents(case: Case, values: Values, working: Working) -> bool:
     )
 
 
-def screened_pivotal(case: Case) -> list[str] | None:
-    """The adjustment's hours in which screening finds the company pivotal; None if the day is not screened."""
-    screened, said = (
-        ScreenedDay.objects.filter(day__in=[case.day] if case.day else [], current=True, tested_hours__gt=0).first(),
-        case.said("submit"),
-    )
-    if screened is None or case.organisation is None:
-        return None
-    names = [hour["hour_ending"] for hour in screened.hours]
-    covered = screened.hours[names.index(said["first_hour"]) : names.index(said["last_hour"]) + 1]
-    return [hour["hour_ending"] for hour in covered if case.organisation.market_id in hour["pivotal"]]
-
-
 class UnsupportedForm(MoveForm):
     reason = ProseField(label="Why the price is not supported")
     conditions = forms.MultipleChoiceField(
@@ -167,9 +154,24 @@ class UnsupportedForm(MoveForm):
     )
 
     def prepare(self) -> None:
-        hours = screened_pivotal(self.case)
-        found = "The day has not been screened." if hours is None else "Screening finds the company not pivotal."
-        if hours:
-            found = f"Screening finds the company pivotal in hours ending {formats.hour_ranges(hours)}."
-            self.initial = {"conditions": ["pivotal"]}
-        self.fields["conditions"].help_text = f"If any held, this is an incident, and a bar follows. {found}"
+        self.confirmed, screened = conditions.confirmed(self.case), conditions.screened(self.case)
+        self.initial = {"conditions": list(self.confirmed | (screened or {}))}
+        notes = [f"Applied mitigation confirms that {_held(*each)}." for each in self.confirmed.items()]
+        notes += [
+            f"Screening finds that {_held(*each)}."
+            for each in (screened or {}).items()
+            if each[0] not in self.confirmed
+        ]
+        none = "The day has not been screened." if screened is None else "Screening finds none."
+        self.fields[
+            "conditions"
+        ].help_text = f"If any held, this is an incident, and a bar follows. {' '.join(notes) or none}"
+
+    def clean(self) -> None:
+        for name, hours in self.confirmed.items():
+            if name not in self.cleaned_data.get("conditions", [name]):
+                self.add_error("conditions", f"Applied mitigation confirms that {_held(name, hours)}. Tick it.")
+
+
+def _held(name: str, hours: list[str]) -> str:
+    return f"t{CONDITIONS[name][1:].split(' (')[0]} in hours ending {formats.hour_ranges(hours)}"

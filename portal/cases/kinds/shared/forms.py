@@ -25,17 +25,6 @@ class MissingForm(MoveForm):
     missing = ProseField(label="What is missing")
 
 
-class HourField(forms.CharField):
-    widget = forms.TextInput({"class": "number"})
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(max_length=4, **options)
-
-    def to_python(self, value: Any) -> str:
-        text = str(super().to_python(value)).upper()
-        return text.lstrip("0") or text
-
-
 class ComingDayField(DayField):
     def validate(self, value: Any) -> None:
         super().validate(value)

@@ -1,0 +1,172 @@
+"""Sums up the days before an Operating Day for its reference levels. `calc` does the arithmetic that decides a cent."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+import polars as pl
+
+from calc.clocks.hours import DAY, days_between
+from calc.energy.reference import Accepted, Priced, lowest_priced
+from portal.marketdata import datasets as data
+from portal.mitigation import cache, digests, freshness
+from portal.mitigation.inputs import Inputs
+
+Midpoint = tuple[str, int]
+"""An asset, and twice a block's midpoint in kW, which is a whole number."""
+
+
+class AcceptedHistory(NamedTuple):
+    offers: Accepted
+    days: int
+    inferred: bool
+
+
+class LmpHistory(NamedTuple):
+    dispatched: int
+    lowest: int
+    sums: list[Priced]
+    days: int
+
+
+@dataclass
+class Past:
+    accepted: dict[Midpoint, AcceptedHistory] = field(default_factory=dict)
+    lmps: dict[tuple[str, bool], LmpHistory] = field(default_factory=dict)
+    """By asset and whether on-peak; only for assets with a block that has no accepted offer."""
+    flagged: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """Hours of flagged days run mostly out of merit, and all operating hours."""
+    leads: dict[str, list[str]] = field(default_factory=dict)
+
+
+class History:
+    """Moves forward through a run's days, reading each earlier day's digest once."""
+
+    def __init__(self, inputs: Inputs, *, use_cache: bool = True) -> None:
+        self.inputs, self._use_cache = inputs, use_cache
+        self._digests: dict[date, pl.DataFrame] = {}
+
+    def _window(self, first: date, last: date) -> pl.DataFrame:
+        inputs, days = self.inputs, list(days_between(first, last))
+        if missing := [day for day in days if day not in self._digests]:
+            since = missing[0] - freshness.LONGEST_COMMITMENT
+            files = {
+                (dataset.name, each.period): each.file_id
+                for dataset in (*digests.SOURCES, data.COMMITMENTS)
+                for each in inputs.snapshot.partitions(dataset, since, missing[-1])
+            }
+            rules = inputs.rules.values.on_peak_first, inputs.rules.values.on_peak_last, inputs.rules.holidays
+            sites, nodes = None, ""
+            for day in missing:
+                if sites is not (sites := inputs.sites(day)):
+                    nodes = repr(sorted((asset, site.node) for asset, site in sites.items() if site.node))
+                sources = [files.get((dataset.name, day)) for dataset in digests.SOURCES]
+                earlier = days_between(day - freshness.LONGEST_COMMITMENT, day)
+                key = digests.FORMAT, day, sources, [files.get((data.COMMITMENTS.name, each)) for each in earlier]
+                build = partial(digests.digest, inputs, day)
+                if not any(sources[: len(data.OFFERS)]):
+                    frame = pl.DataFrame(schema=digests.SCHEMA)
+                else:
+                    frame = cache.cached((key, nodes, rules), build) if self._use_cache else build()
+                self._digests[day] = frame.insert_column(
+                    0, pl.Series("day", [day], pl.Date).new_from_index(0, len(frame))
+                )
+        self._digests = {day: self._digests[day] for day in days}
+        return pl.concat(self._digests.values(), rechunk=True)
+
+    def _with_fuel(self, rows: pl.DataFrame, indexes: Mapping[str, str]) -> tuple[pl.DataFrame, list[int]]:
+        """Gives each row the place of its day's fuel price in the list, and drops those with no quote."""
+        rows = rows.with_columns(index=pl.col("asset").replace_strict(indexes, return_dtype=pl.String))
+        if (
+            offered := self.inputs.snapshot.between(data.OFFERED_FUELS, min(self._digests), max(self._digests))
+        ) is not None:
+            rows = rows.join(offered.select("day", "asset", "offered_index"), ["day", "asset"], "left")
+            rows = rows.with_columns(index=pl.when(pl.col("index") != "").then(pl.coalesce("offered_index", "index")))
+        rows = rows.with_columns(pl.col("index").fill_null(""))
+        quotes = rows.select("index", "day").unique()
+        prices = [self.inputs.fuel_for_ratio(index, day) for index, day in quotes.rows()]
+        places = {price: place for place, price in enumerate(dict.fromkeys(filter(None, prices)))}
+        quotes = quotes.with_columns(
+            fuel=pl.Series([places.get(price or 0) for price in prices], dtype=pl.Int32),
+            divisor=pl.Series([float(price or 0) for price in prices], dtype=pl.Float64),
+        )
+        return rows.join(quotes.drop_nulls("fuel"), ["index", "day"]), list(places)
+
+    def before(self, day: date, midpoints: Collection[Midpoint], indexes: Mapping[str, str]) -> Past:
+        """`indexes` has each asset's usual fuel index, blank if it is not known."""
+        rules = self.inputs.rules_on(day)
+        rows = self._window(day - int(rules.values.reference_history.value) * DAY, day - DAY)
+        rows, past = rows.filter(pl.col("asset").is_in(list(indexes))), Past()
+        if rows.is_empty():
+            return past
+        totals = rows.group_by("asset").agg(pl.col("flagged", "operating").sum(), pl.col("participant").unique())
+        for asset, flagged, operating, leads in totals.rows():
+            past.flagged[asset], past.leads[asset] = (flagged, operating), leads
+        rows, fuels = self._with_fuel(rows, indexes)
+        past.accepted = _accepted(rows, list(midpoints), fuels)
+        unmet = {asset for asset, twice in midpoints if (asset, twice) not in past.accepted}
+        for peak, column in ((True, "on_peak"), (False, "off_peak")):
+            hours = rows.filter(pl.col("asset").is_in(list(unmet))).select("asset", "day", "fuel", lmp=column)
+            past.lmps |= {(asset, peak): each for asset, each in self._lmps(day, hours, fuels).items()}
+        return past
+
+    def _lmps(self, day: date, rows: pl.DataFrame, fuels: list[int]) -> dict[str, LmpHistory]:
+        rows = rows.filter(pl.col("lmp").list.len() > 0)
+        if rows.is_empty():
+            return {}
+        counts = rows.group_by("asset").agg(pl.col("lmp").list.len().sum(), pl.col("day").n_unique()).rows()
+        lowest = {asset: lowest_priced(count, self.inputs.rules_on(day)) for asset, count, _ in counts}
+        # In order of days, so that of two equal prices the earlier ranks first.
+        hours = rows.lazy().with_columns(keep=pl.col("asset").replace_strict(lowest)).sort("day").explode("lmp")
+        kept = hours.filter(pl.col("lmp").rank("ordinal").over("asset") <= pl.col("keep"))
+        by_fuel = kept.group_by("asset", "fuel").agg(pl.col("lmp").sum()).group_by("asset").agg("lmp", "fuel").collect()
+        sums = {asset: _priced(totals, places, fuels) for asset, totals, places in by_fuel.rows()}
+        return {asset: LmpHistory(count, lowest[asset], sums[asset], days) for asset, count, days in counts}
+
+
+def _priced(prices: list[int], places: list[int], fuels: list[int]) -> list[Priced]:
+    return list(zip(prices, map(fuels.__getitem__, places), strict=True))
+
+
+def _accepted(rows: pl.DataFrame, midpoints: list[Midpoint], fuels: list[int]) -> dict[Midpoint, AcceptedHistory]:
+    wanted = pl.DataFrame(midpoints, {"asset": pl.String, "twice": pl.Int64}, orient="row").with_row_index("block")
+    numbers = wanted.select("asset").unique().with_row_index("number").lazy()  # integers join far faster than text
+    lists = ["low", "high", "price", "hours"]
+    blocks = (
+        rows.lazy()
+        .drop_nulls("low")
+        .join(numbers, "asset")
+        .select("number", "day", "fuel", "divisor", "inferred", *lists)
+    )
+    twice, hours = pl.col("twice"), pl.col("hours")
+    matched = (
+        blocks.explode(lists)
+        .join(wanted.lazy().join(numbers, "asset").drop("asset"), "number")
+        .filter(2 * pl.col("low") < twice, twice <= 2 * pl.col("high"))
+        .select("block", "day", "fuel", "divisor", "inferred", "price", "hours")
+        .collect()
+        .lazy()
+    )
+    spans = matched.group_by("block").agg(
+        hours.sum().alias("count"), pl.col("day").n_unique(), pl.col("inferred").any()
+    )
+    merged = matched.group_by("block", "fuel", "price").agg(hours.sum(), pl.col("divisor").first()).collect().lazy()
+    sums = merged.group_by("block", "fuel").agg((pl.col("price") * hours).sum()).group_by("block").agg("price", "fuel")
+    # A float only puts the offers in order; the two in the middle go on as exact integers.
+    ranked = merged.sort("block", pl.col("price") / pl.col("divisor")).with_columns(
+        end=hours.cum_sum().over("block"), count=hours.sum().over("block")
+    )
+    lower, upper = (
+        ranked.filter(pl.col("end") - hours <= rank, rank < pl.col("end")).select(
+            "block", pl.col("price", "fuel").name.prefix(prefix)
+        )
+        for prefix, rank in (("lower_", (pl.col("count") - 1) // 2), ("upper_", pl.col("count") // 2))
+    )
+    found = {}
+    table = spans.join(sums, "block").join(lower, "block").join(upper, "block").collect()
+    for block, count, days, inferred, totals, places, low, low_fuel, high, high_fuel in table.rows():
+        offers = Accepted(count, _priced(totals, places, fuels), ((low, fuels[low_fuel]), (high, fuels[high_fuel])))
+        found[midpoints[block]] = AcceptedHistory(offers, days, inferred)
+    return found

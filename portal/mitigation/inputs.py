@@ -1,0 +1,130 @@
+"""All that a run reads, fixed at its start: market data, rules, the directory, and the terms of cases."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from calc.clocks.hours import DAY, FIRST_DAY, HOUR, LAST_DAY, days_between
+from calc.energy.cost_based import Fuel
+from calc.energy.reference import fuel_price_on
+from calc.rulebooks import Rulebook
+from calc.units import megawatts, millionths
+from portal.marketdata import datasets as data
+from portal.marketdata.store import Snapshot
+from portal.mitigation import freshness
+from portal.mitigation.extensions import Terms, terms_on
+
+
+class Site(NamedTuple):
+    """What is known of an asset on a day; blank where nothing is."""
+
+    fuel_index: str = ""
+    node: str = ""
+    zone: str = ""
+    resource: str = ""
+    summer_mw: Decimal | None = None
+    winter_mw: Decimal | None = None
+    intermittent: bool = False
+
+    def capability(self, day: date, rules: Rulebook) -> Decimal | None:
+        is_summer = rules.values.summer_first.value <= day.month <= rules.values.summer_last.value
+        return self.summer_mw if is_summer else self.winter_mw
+
+
+UNKNOWN = Site()
+Items = Mapping[str, Decimal]
+
+
+class Inputs:
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        rules: Rulebook,
+        directory: Mapping[str, Sequence[str]] | None = None,
+        terms: Callable[[date], Terms] = terms_on,
+    ) -> None:
+        self.snapshot, self.rules = snapshot, rules
+        self.directory = freshness.directory() if directory is None else directory
+        self.terms, self.rules_on = lru_cache(4)(terms), lru_cache(4)(rules.on)
+        self.frame = lru_cache(40)(snapshot.day)
+        self._commitments = lru_cache(128)(lambda day: snapshot.day(data.COMMITMENTS, day))
+        self._sites: dict[int, dict[str, Site]] = {}
+        self._quotes: dict[str, tuple[dict[date, int], str]] = {}
+        self.quote = cache(self._quote)
+
+    def rows(self, dataset: data.Dataset, day: date, *columns: str) -> list[tuple[Any, ...]]:
+        """The day's rows, or the standing ones, without any nil row."""
+        frame = self.snapshot.standing(dataset, day) if dataset.grain == "standing" else self.frame(dataset, day)
+        return [] if frame is None else frame.drop_nulls(dataset.key).select(columns).rows()
+
+    @cached_property
+    def _turning_days(self) -> list[date]:
+        rows = self.snapshot.between(data.RESOURCES, FIRST_DAY, LAST_DAY)
+        return [] if rows is None else sorted({*rows["day"], *(day + DAY for day in rows["last_day"].drop_nulls())})
+
+    def sites(self, day: date) -> dict[str, Site]:
+        """From the resources on file. What staff entered in the directory wins."""
+        if (era := bisect_right(self._turning_days, day)) not in self._sites:
+            sites, columns = {}, ("asset", "fuel_index", "node", "zone", "resource", "summer", "winter", "intermittent")
+            for asset, *texts, summer, winter, intermittent in self.rows(data.RESOURCES, day, *columns):
+                fuel_index, node, zone, resource = (text or "" for text in texts)
+                summer, winter = (None if kw is None else megawatts(kw) for kw in (summer, winter))
+                sites[asset] = Site(fuel_index, node, zone, resource, summer, winter, intermittent == "yes")
+            for asset, (fuel_index, node) in self.directory.items():
+                site = sites.get(asset, UNKNOWN)
+                sites[asset] = site._replace(fuel_index=fuel_index or site.fuel_index, node=node or site.node)
+            self._sites[era] = sites
+        return self._sites[era]
+
+    def nodes(self, day: date) -> pl.DataFrame:
+        nodes = sorted((asset, site.node) for asset, site in self.sites(day).items() if site.node)
+        return pl.DataFrame(nodes, {"asset": pl.String, "location": pl.String}, orient="row")
+
+    def cost_items(self, day: date) -> dict[tuple[str, str], dict[str, Decimal]]:
+        """By asset and the participant that they are of. Those approved in a case override those from a file."""
+        items: dict[tuple[str, str], dict[str, Decimal]] = {}
+        for asset, lead, item, value in self.rows(data.COST_DATA, day, "asset", "participant", "item", "value"):
+            items.setdefault((asset, lead), {})[item] = millionths(value)
+        for approved in self.terms(day).costs:
+            items.setdefault((approved.asset, approved.participant), {}).update(approved.items)
+        return items
+
+    def commitments(self, day: date) -> pl.DataFrame | None:
+        """Those that cover any of the day, with their `last_hour`. One made day-ahead ends with its day."""
+        frames = [self._commitments(each) for each in days_between(day - freshness.LONGEST_COMMITMENT, day)]
+        if not (found := [frame for frame in frames if frame is not None]):
+            return None
+        rows = (
+            pl.concat(found).drop_nulls("asset").with_columns(last_hour=pl.col("hour") + (pl.col("hours") - 1) * HOUR)
+        )
+        last_day = pl.col("last_hour").dt.convert_time_zone("America/New_York").dt.date()
+        return rows.filter((pl.col("day") == day) | ((last_day >= day) & (pl.col("market") == "real-time")))
+
+    def _quote(self, index: str, day: date) -> tuple[int, str] | None:
+        if not self._quotes and (rows := self.snapshot.between(data.FUEL, FIRST_DAY, LAST_DAY)) is not None:
+            for name, days, prices, units in rows.group_by("index").agg("day", "price", "unit").rows():
+                self._quotes[name] = dict(zip(days, prices, strict=True)), units[0]
+        quotes, unit = self._quotes.get(index, ({}, ""))
+        price = fuel_price_on(day, quotes, self.rules)
+        return (price, unit) if price else None
+
+    def fuel(self, index: str, day: date) -> Fuel | None:
+        if not (index and (quote := self.quote(index, day))):
+            return None
+        heat = self.rules.values.oil_heat_content.value if quote[1] == "$/gallon" else Decimal(1)
+        return Fuel(millionths(quote[0]), heat)
+
+    def fuel_for_ratio(self, index: str, day: date) -> int | None:
+        """A whole number in proportion to the price of heat, whatever the fuel. It is 1 if the fuel is not known."""
+        if not index:
+            return 1
+        if (quote := self.quote(index, day)) is None:
+            return None
+        heat = Fraction(self.rules.values.oil_heat_content.value)
+        return quote[0] * (heat.denominator if quote[1] == "$/gallon" else heat.numerator)
