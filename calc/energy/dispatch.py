@@ -24,12 +24,12 @@ def supply_of(offer: Offer, rules: Rulebook, *, mitigated: bool = False) -> list
     """The offer's blocks at the prices with which they can set the LMP."""
     if (key := ("supply", mitigated)) not in offer.known:
         no_load = (mitigated_fees(offer, rules) if mitigated else offer.fees).no_load
-        spread = Decimal(0)
+        spread, cap = Decimal(0), to_cent(rules.values.price_setting_cap.value)
         if rules.values.redispatch_spreads_no_load.value and no_load and offer.blocks and not offer.must_run:
             spread = to_cent(no_load / offer.economic_max)
         prices = (verified(mitigated_price(b, rules) if mitigated else b.price, b, rules) for b in offer.blocks)
         offer.known[key] = [
-            (min(price + spread, rules.values.price_setting_cap.value), block.high - block.low, offer.zone)
+            (min(price + spread, cap), block.high - block.low, offer.zone)
             for price, block in zip(prices, offer.blocks, strict=True)
         ]
     supply: list[Supply] = offer.known[key]

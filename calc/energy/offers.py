@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from calc.rulebooks import Rulebook
+from calc.units import to_cent
 
 
 class Block(NamedTuple):
@@ -65,7 +66,7 @@ def mitigated_fees(offer: Offer, rules: Rulebook) -> Fees:
 
 def verified(price: Decimal, block: Block, rules: Rulebook) -> Decimal:
     """A price above the cap counts only as far as the block's cost-based level bears it out."""
-    cap = rules.values.unverified_offer_cap.value
+    cap = to_cent(rules.values.unverified_offer_cap.value)
     return min(price, cap if block.cost is None else max(cap, block.cost))
 
 

@@ -7,6 +7,7 @@ from portal.core.roles import Role
 
 PASSWORD = "demo-password"  # noqa: S105  (it works only in demo mode, on loopback)
 GAS, OIL = "demo-gas", "demo-oil"
+INLAND, HARBOR = "DEMO-INLAND", "DEMO-HARBOR"
 
 COMPANIES = {
     "90010": "Example Power Co.",
@@ -28,15 +29,21 @@ class Plant(NamedTuple):
     fuel: str
     rate: float
     """Fuel for each MWh, in the index's unit; with no fuel, the offer in $/MWh."""
+    zone: str = INLAND
+
+    @property
+    def node(self) -> str:
+        """Inland plants are priced at the Hub."""
+        return HARBOR if self.zone == HARBOR else ""
 
 
 PLANTS = (
     Plant("71011", "Example Harbor 1", "90010", 900, GAS, 6.9),
     Plant("71012", "Example Harbor 2", "90010", 800, GAS, 7.5),
-    Plant("71013", "Example Ridge Turbine", "90010", 300, GAS, 10.4),
+    Plant("71013", "Example Ridge Turbine", "90010", 300, GAS, 10.4, HARBOR),
     Plant("71021", "Sample Point 1", "90020", 850, GAS, 7.1),
     Plant("71022", "Sample Point 2", "90020", 700, GAS, 8.1),
-    Plant("71023", "Sample Marsh Turbine", "90020", 250, GAS, 11.0),
+    Plant("71023", "Sample Marsh Turbine", "90020", 250, GAS, 11.0, HARBOR),
     Plant("71031", "Placeholder Bay", "90030", 950, GAS, 7.3),
     Plant("71032", "Placeholder Mills", "90030", 600, GAS, 8.8),
     Plant("71033", "Placeholder Jet", "90030", 150, OIL, 74),

@@ -2,42 +2,36 @@
 
 import math
 import random
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
 from calc.clocks.hours import DAY, EASTERN, hour_ending, hours_of
-from calc.energy.dispatch import clearing_price
-from portal.demo.cast import GAS, OIL, PLANTS, Plant
+from calc.energy.kinds import Market as Which
+from portal.demo import register
+from portal.demo.cast import GAS, HARBOR, INLAND, OIL, PLANTS, Plant
+from portal.demo.episodes import Episode, MarkUp
 from portal.marketdata import layouts, plain_layouts
+from portal.marketdata.columns import Layout
 from portal.marketdata.datasets import HUB, SEGMENTS
 
 SEED = 2020
-NET_IMPORT_MW, RESERVE_MW = 900, 1200
-USUAL_PEAK_MW, TIGHT_PEAK_MW = 5900, 8450
+NET_IMPORT_MW, RESERVE_MW, USUAL_PEAK_MW = 900, 1200, 5900
 SCARCE_ABOVE_MW = 7300
-BLOCKS = ((0.6, 1.0), (0.4, 1.12))
+HARBOR_SHORT_MW, CONGESTION = 400, 45
+BLOCKS = ((0.6, 1.0), (0.4, 1.08))
 """Each block's share of the plant, and its price as a multiple of the plant's cost."""
-MARK_UP_FROM_HOUR = 15
+AT_COST = MarkUp(range(0))
 
-
-@dataclass(frozen=True)
-class Event:
-    """A day of high load. From the afternoon, `assets` offer at `price`."""
-
-    assets: tuple[str, ...] = ()
-    price: int = 0
-    peak_mw: int = TIGHT_PEAK_MW
+Quotes = dict[str, float]
 
 
 class Market:
-    def __init__(self, days: Sequence[date], events: Mapping[date, Event]) -> None:
+    def __init__(self, days: Sequence[date], episodes: Mapping[date, Episode]) -> None:
         self.random = random.Random(SEED)  # noqa: S311
-        self.offers: dict[str, list[list[object]]] = {"Day-Ahead": [], "Real-Time": []}
-        self.prices: list[list[object]] = []
-        self.system: list[list[object]] = []
-        self.fuel: list[list[object]] = []
+        self.offers: dict[Which, register.Rows] = defaultdict(list)
+        self.rows: dict[Layout, register.Rows] = defaultdict(list, register.standing(days[0]))
         quotes = {GAS: 3.6, OIL: 2.4}
         for day in days:
             if day.weekday() < 5 or day - DAY not in days:
@@ -45,65 +39,78 @@ class Market:
                     GAS: round(0.8 * quotes[GAS] + 0.72 + self.random.gauss(0, 0.22), 2),
                     OIL: round(2.4 + self.random.gauss(0, 0.04), 3),
                 }
-                self.fuel += [[day, GAS, quotes[GAS], "$/MMBtu"], [day, OIL, quotes[OIL], "$/gallon"]]
+                self.rows[plain_layouts.FUEL] += [[day, GAS, quotes[GAS], "$/MMBtu"], [day, OIL, quotes[OIL], "$/gallon"]]
             usual = USUAL_PEAK_MW * self.random.uniform(0.9, 1.08) * (0.93 if day.weekday() >= 5 else 1)
-            event = events.get(day, Event(peak_mw=round(usual)))
+            episode = episodes.get(day, Episode())
+            self._events(day, episode)
             for start in hours_of(day):
-                self._hour(day, start, quotes, event)
+                self._hour(day, start, quotes, episode, episode.peak_mw or usual)
 
-    def _hour(self, day: date, start: datetime, quotes: dict[str, float], event: Event) -> None:
-        name, clock_hour = hour_ending(start), start.astimezone(EASTERN).hour + 1
-        shape = 0.62 + 0.38 * math.exp(-(((clock_hour - 18) / 5.5) ** 2))
-        load = round(event.peak_mw * shape * self.random.uniform(0.995, 1.005))
-        lmps = []
-        for market, demand in (("Day-Ahead", load * self.random.uniform(0.94, 1.0)), ("Real-Time", load)):
-            stack = []
+    def _events(self, day: date, episode: Episode) -> None:
+        """A day with none has a nil row, which says so."""
+        made = [[day, each.first_hour, Which.REAL_TIME, each.asset, *each[2:]] for each in episode.commitments]
+        self.rows[plain_layouts.COMMITMENTS] += made or [[day, "", Which.REAL_TIME, "", "", "", ""]]
+        binding: register.Rows = [[day, hour, "Harbor import", HARBOR] for hour in episode.constrained]
+        self.rows[plain_layouts.CONSTRAINTS] += binding or [[day, "", "", ""]]
+
+    def _hour(self, day: date, start: datetime, quotes: Quotes, episode: Episode, peak_mw: float) -> None:
+        name, hour = hour_ending(start), start.astimezone(EASTERN).hour + 1
+        load = round(peak_mw * (0.62 + 0.38 * math.exp(-(((hour - 18) / 5.5) ** 2))) * self.random.uniform(0.995, 1.005))
+        short, lmps = HARBOR_SHORT_MW * (hour in episode.constrained), []
+        for market, demand in zip(Which, (round(load * self.random.uniform(0.96, 1.0)), load), strict=True):
+            # The ISO mitigates before it sets prices, so they come from costs.
+            outputs, price = _dispatch(quotes, demand - NET_IMPORT_MW, short)
+            lmps.append(price + max(0, demand - SCARCE_ABOVE_MW) // 5)
             for plant in PLANTS:
-                marked_up = market == "Real-Time" and plant.asset in event.assets and clock_hour >= MARK_UP_FROM_HOUR
-                blocks = _blocks(plant, quotes, event.price if marked_up else None)
-                self.offers[market].append(_offer_row(day, name, plant, blocks))
-                stack += _blocks(plant, quotes, None)  # the ISO mitigates before it sets prices
-            price = clearing_price(stack, Decimal(round(demand) - NET_IMPORT_MW))
-            assert price is not None
-            lmps.append(price + max(0, round(demand) - SCARCE_ABOVE_MW) // 5)
-        self.prices.append([day, name, HUB, *lmps, 0])
-        self.system.append([day, name, load, NET_IMPORT_MW, RESERVE_MW])
+                mark_up = episode.mark_ups.get(plant.asset, AT_COST)
+                if hour not in mark_up.hours or not (market is Which.REAL_TIME or mark_up.day_ahead):
+                    mark_up = AT_COST
+                self.offers[market].append(_offer_row(day, name, plant, quotes, mark_up))
+                output, mode = outputs[plant.asset], ""
+                if market is Which.REAL_TIME and hour in episode.manual.get(plant.asset, ()):
+                    output, mode = plant.mw * 2 // 3, "manual"
+                point = output if market is Which.REAL_TIME else ""
+                self.rows[plain_layouts.SCHEDULES].append([day, name, market, plant.asset, output, point, mode, ""])
+        harbor_load, congestion = register.IMPORT_LIMIT_MW + short if short else load // 10, CONGESTION * bool(short)
+        self.rows[plain_layouts.PRICES] += [
+            [day, name, HUB, *lmps, 0],
+            [day, name, HARBOR, *(each + congestion for each in lmps), congestion],
+        ]
+        self.rows[plain_layouts.SYSTEM].append([day, name, load, NET_IMPORT_MW, RESERVE_MW])
+        self.rows[plain_layouts.ZONE_LOAD] += [
+            [day, name, HARBOR, harbor_load, 0],
+            [day, name, INLAND, load - harbor_load, NET_IMPORT_MW],
+        ]
 
     def files(self) -> dict[str, str]:
         return {
-            "demo-day-ahead-offers.csv": layouts.write_offer_report("Day-Ahead", self.offers["Day-Ahead"]),
-            "demo-real-time-offers.csv": layouts.write_offer_report("Real-Time", self.offers["Real-Time"]),
-            "demo-prices.csv": layouts.write(plain_layouts.PRICES, self.prices),
-            "demo-system.csv": layouts.write(plain_layouts.SYSTEM, self.system),
-            "demo-fuel-prices.csv": layouts.write(plain_layouts.FUEL, self.fuel),
+            "demo-day-ahead-offers.csv": layouts.write_offer_report("Day-Ahead", self.offers[Which.DAY_AHEAD]),
+            "demo-real-time-offers.csv": layouts.write_offer_report("Real-Time", self.offers[Which.REAL_TIME]),
+            **{f"demo-{layout.name}.csv": layouts.write(layout, rows) for layout, rows in self.rows.items()},
         }
 
 
-def _blocks(plant: Plant, quotes: dict[str, float], marked_up: int | None) -> list[tuple[Decimal, Decimal]]:
-    cost = marked_up or plant.rate * quotes.get(plant.fuel, 1)
-    return [
-        (Decimal(f"{cost + abs(cost) * (times - 1):.2f}"), Decimal(round(plant.mw * share))) for share, times in BLOCKS
-    ]
+def _blocks(plant: Plant, quotes: Quotes, mark_up: MarkUp = AT_COST) -> list[tuple[Decimal, int]]:
+    cost = mark_up.price or plant.rate * quotes.get(plant.fuel, 1) * mark_up.times
+    return [(Decimal(f"{cost + abs(cost) * (times - 1):.2f}"), round(plant.mw * share)) for share, times in BLOCKS]
 
 
-def _offer_row(day: date, hour: str, plant: Plant, blocks: list[tuple[Decimal, Decimal]]) -> list[object]:
-    segments = [cell for block in blocks for cell in block] + [""] * 2 * (len(SEGMENTS) - len(blocks))
-    return [
-        f"{day:%m/%d/%Y}",
-        hour,
-        plant.lead,
-        plant.asset,
-        0,
-        0,
-        plant.mw,
-        0,
-        0,
-        0,
-        0,
-        0,
-        *segments,
-        0,
-        0,
-        "ECONOMIC",
-        "",
-    ]
+def _dispatch(quotes: Quotes, demand: int, harbor_short: int) -> tuple[dict[str, int], Decimal]:
+    """Each plant's output and the price, once the harbor has made what it cannot import."""
+    stack = sorted((price, mw, plant) for plant in PLANTS for price, mw in _blocks(plant, quotes))
+    outputs, lmp = dict.fromkeys((plant.asset for plant in PLANTS), 0), stack[0][0]
+    demand -= harbor_short
+    for price, mw, plant in stack:
+        local = min(mw, harbor_short) if plant.zone == HARBOR else 0
+        taken = min(mw - local, demand)
+        outputs[plant.asset] += local + taken
+        harbor_short, demand, lmp = harbor_short - local, demand - taken, price if taken else lmp
+    return outputs, lmp
+
+
+def _offer_row(day: date, hour: str, plant: Plant, quotes: Quotes, mark_up: MarkUp) -> list[object]:
+    segments = [cell for block in _blocks(plant, quotes, mark_up) for cell in block]
+    hot, intermediate, cold, no_load = (round(fee * mark_up.fees) for fee in register.fees(plant))
+    whose, limits = [f"{day:%m/%d/%Y}", hour, plant.lead, plant.asset], [0, 0, plant.mw, register.economic_min(plant)]
+    unused = [""] * (2 * len(SEGMENTS) - len(segments))
+    return [*whose, *limits, cold, intermediate, hot, no_load, *segments, *unused, 0, 0, "ECONOMIC", ""]

@@ -47,7 +47,10 @@ def _asset(market_id: str) -> Any:
     return Resource.objects.get(market_id=market_id).pk
 
 
-def _fuel(stage: Stage) -> None:
+def play_fuel(people: dict[str, User]) -> None:
+    """These come before the screening, whose reference levels they feed."""
+    stage = Stage(people)
+
     def price(days_ago: int, asset: str) -> Case:
         hours = {"market": "day-ahead", "first_hour": "1", "last_hour": "24"}
         values = {"resource": _asset(asset), "operating_day": stage.ago(days_ago - 1), "price": "9.40", **hours}
@@ -88,6 +91,8 @@ def _fuel(stage: Stage) -> None:
     with on(stage.today):
         sheet = ContentFile(layouts.write(plain_layouts.OFFERED_FUELS, offered).encode(), "demo-offered-fuels.csv")
         start_import(stage.people["analyst"], [sheet])
+    with on(stage.today):
+        upkeep.pass_time()
 
 
 def _remedies(stage: Stage) -> None:
@@ -208,7 +213,6 @@ def play_all(people: dict[str, User], finding: Finding) -> None:
     stage = Stage(people)
     for name in ("supervisor", "external", "external2"):
         conduct.attest(people[name], people[name].name)
-    _fuel(stage)
     _remedies(stage)
     _investigations(stage, finding)
     _regulators(stage)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from decimal import Decimal
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
@@ -16,7 +17,10 @@ from portal.core import clock
 from portal.core.errors import Refused
 from portal.demo import cast, proceedings
 from portal.demo.casework import Request, on, play
-from portal.demo.market import Event, Market
+from portal.demo.episodes import episodes
+from portal.demo.market import Market
+from portal.marketdata import layouts, plain_layouts
+from calc.energy.kinds import Type
 from portal.jobs import runner
 from portal.marketdata.models import Upload
 from portal.marketdata.services import start_import
@@ -68,17 +72,32 @@ def _invoices(people: dict[str, User], first: date, today: date) -> None:
         first += WEEK
 
 
-def _events(start: date, today: date) -> dict[date, Event]:
-    example, sample, placeholder = ("71011", "71012"), ("71021", "71022"), ("71031", "71032")
-    return {
-        **{start + days * DAY: Event(peak_mw=mw) for days, mw in ((12, 6900), (19, 7500), (37, 7100), (61, 6700))},
-        start + 20 * DAY: Event(example, 420),
-        start + 38 * DAY: Event(sample, 380),
-        start + 55 * DAY: Event(placeholder, 510),
-        start + 70 * DAY: Event(("71013",), 260, peak_mw=7300),  # fails conduct, but sets no price
-        today - 9 * DAY: Event(example, 350),
-        today - 2 * DAY: Event(sample, 460),
-    }
+def _take_in_record(analyst: User, findings: list[Finding], today: date) -> None:
+    """The demo ISO's own record. Its latest manual dispatch runs an hour too long, which shows as a possible error."""
+    rows: list[list[object]] = [
+        [each.day, hour["hour_ending"], hour["market"], each.resource.market_id, kind]
+        for each in findings
+        for hour in each.hours
+        for kind in each.mitigated_types.get(hour["key"], ())
+    ]
+    day, hour, *rest = max((row for row in rows if row[-1] == Type.MANUAL_DISPATCH), key=lambda row: (str(row[0]), int(str(row[1]))))
+    rows.append([day, int(str(hour)) + 1, *rest])
+    for day in sorted({each.day for each in findings}):
+        text = layouts.write(plain_layouts.APPLIED, [row for row in rows if row[0] == day])
+        with on(min(day + DAY, today)):
+            start_import(analyst, [ContentFile(text.encode(), f"demo-applied-mitigation-{day}.csv")])
+
+
+def _confirm(people: dict[str, User], today: date) -> Finding:
+    """Leaves the newest finding, which it returns, and the Forward Reserve Resource's, for a supervisor."""
+    findings = list(Finding.objects.filter(mitigated_hours__gt=0))
+    waiting = [each for each in findings if each.day != findings[0].day and not each.consult_first]
+    by_hand = {each.day for each in waiting if Type.GENERAL_ENERGY in each.types}
+    _take_in_record(people["analyst"], [each for each in waiting if each.day not in by_hand], today)
+    for finding in (each for each in waiting if each.day in by_hand):
+        with on(finding.day + 2 * DAY):
+            mitigation.confirm(people["supervisor"], finding, finding.mitigated_names, "The demo ISO's log shows these hours.")
+    return findings[0]
 
 
 def _requests(start: date, today: date) -> list[Request]:
@@ -106,21 +125,17 @@ def load(say: Callable[[str], None]) -> None:
         _invoices(people, first, today)
     analyst, supervisor = people["analyst"], people["supervisor"]
     days = [day for day in days_between(first, last) if day <= quarter.last or day > last - RECENT]
-    files = Market(days, _events(quarter.first, today)).files()
+    files = Market(days, episodes(quarter.first, today)).files()
     with on(today):
         start_import(analyst, [ContentFile(text.encode(), name) for name, text in files.items()])
+
+    proceedings.play_fuel(people)
 
     say("Screening its offers…")
     with on(today):
         mitigation.start_run(analyst, first, last)
-    findings = list(Finding.objects.filter(mitigated_hours__gt=0))
-    newest = findings[0]
-    for finding in findings:
-        if finding.day != newest.day:
-            with on(finding.day + 2 * DAY):
-                mitigation.confirm(
-                    supervisor, finding, finding.mitigated_names, "The demo ISO's log shows these hours."
-                )
+        mitigation.start_what_if(analyst, today - 9 * DAY, today - 9 * DAY, {"general_impact_amount": Decimal(400), "general_impact_percent": Decimal(1000)})
+    newest = _confirm(people, today)
 
     say("Working its cases…")
     for request in _requests(quarter.first, today):

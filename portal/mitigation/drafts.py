@@ -54,7 +54,7 @@ def _highest(levels: Levels, shape: Shape, market: Market, offer: Offer, index: 
     below, above = (levels.block(basis, sum(shape.blocks[index][1:])).price for basis in bases)
     if below is None or above is None:
         return None
-    return test.highest(above) if test.highest(above) > limit else min(test.highest(below), limit)
+    return test.highest(above) if test.highest(above) > limit else min(test.highest(below), down_to_cent(limit))
 
 
 def _low_load_costs(offer: Offer, kinds: list[Type], values: dict[str, Any], rules: rulebooks.Rulebook) -> list[Json]:
