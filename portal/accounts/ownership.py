@@ -1,12 +1,12 @@
-"""Dated ownership, from staff's entries and from offer files."""
+"""Dated ownership, from staff's entries and from market files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Prefetch
+from django.db.models import Prefetch, Q
 from django.dispatch import Signal
 
 from calc.clocks.hours import DAY
@@ -34,12 +34,14 @@ class Period:
 
 @dataclass(frozen=True, order=True)
 class Sighting:
-    """An offer file names `participant` as the asset's lead from `first` to `last`."""
+    """A file names `participant` as the asset's lead from `first` to `last`."""
 
     first: date
     last: date
     asset: str
     participant: str
+    tentative: bool = False
+    """It counts only while no other file has named the asset."""
 
 
 def _overlay(periods: Iterable[Period], new: Period) -> list[Period]:
@@ -101,6 +103,44 @@ class Registered:
     transfers: list[str]
     conflicts: list[str]
 
+    def add(self, other: "Registered") -> None:
+        for name, more in vars(other).items():
+            getattr(self, name).extend(more)
+
+
+def settled_leads(assets: Iterable[str]) -> dict[str, set[str]]:
+    """Every lead that each asset has had by more than a tentative sighting. An asset with none is left out."""
+    settled = Q(from_file=False) | Q(resource__last_offered__isnull=False)
+    rows = Ownership.objects.filter(settled, resource__market_id__in=assets)
+    leads: dict[str, set[str]] = {}
+    for asset, lead in rows.values_list("resource__market_id", "organisation__market_id"):
+        leads.setdefault(asset, set()).add(lead)
+    return leads
+
+
+def placeholder(asset: str) -> str:
+    return f"Asset {asset}"
+
+
+def name_resources(names: Mapping[str, str | None]) -> list[str]:
+    """Create the assets that are new, and return those. Name each that has only its placeholder."""
+    known = {each.market_id: each for each in Resource.objects.filter(market_id__in=names)}
+    new = sorted(names.keys() - known.keys())
+    Resource.objects.bulk_create(Resource(market_id=key, name=names[key] or placeholder(key)) for key in new)
+    named = []
+    for key, resource in known.items():
+        if (name := names[key]) and resource.name == placeholder(key):
+            resource.name = name
+            named.append(resource)
+    Resource.objects.bulk_update(named, ["name"], batch_size=200)
+    return new
+
+
+def retract(asset: str, participant: str, name: str) -> None:
+    """Undo a tentative sighting, and the name that came with it."""
+    Ownership.objects.filter(resource__market_id=asset, organisation__market_id=participant, from_file=True).delete()
+    Resource.objects.filter(market_id=asset, name=name).update(name=placeholder(asset))
+
 
 def register(sightings: Sequence[Sighting]) -> Registered:
     """Create what the files name for the first time, and follow their changes of owner.
@@ -117,31 +157,36 @@ def register(sightings: Sequence[Sighting]) -> Registered:
     )
 
     assets = {each.asset for each in sightings}
+    new_assets = name_resources(dict.fromkeys(assets))
     known = Resource.objects.filter(market_id__in=assets)
-    new_assets = sorted(assets - set(known.values_list("market_id", flat=True)))
-    Resource.objects.bulk_create(Resource(market_id=key, name=f"Asset {key}") for key in new_assets)
     locked = known.select_for_update(no_key=True).prefetch_related(Prefetch("ownerships"))
     resources = {each.market_id: each for each in locked}
 
     outcome = Registered(new_owners, new_assets, [], [])
     changed: dict[Resource, list[Period]] = {}
+    advanced: dict[str, date] = {}
     for sighting in sorted(sightings):
         resource, owner = resources[sighting.asset], owners[sighting.participant]
+        if sighting.tentative and resource.last_offered:
+            continue
         periods = changed.get(resource) or _periods(resource.ownerships.all())
         seen = Period(sighting.first, sighting.last, owner.pk, from_file=True)
         others = [each for each in periods if each.overlaps(seen) and each.organisation_id != owner.pk]
         days = day_range(seen.first, seen.last)
         if any(not each.from_file for each in others):
             outcome.conflicts.append(
-                f"{owner} offered {resource} on {days}, but staff recorded another owner. "
+                f"A file gives {resource} to {owner} on {days}, but staff recorded another owner. "
                 "Neither company sees those days' results until the resource's ownership is corrected."
             )
         elif others:
             outcome.transfers.append(f"{resource} is now recorded as {owner}'s for {days}.")
 
         # The lead is taken to stay until the next day on which something else is known.
-        if resource.last_offered is None or seen.last >= resource.last_offered:
-            resource.last_offered, seen = seen.last, replace(seen, last=OPEN)
+        if sighting.tentative:
+            seen = replace(seen, last=OPEN)
+        elif resource.last_offered is None or seen.last >= resource.last_offered:
+            resource.last_offered = advanced[sighting.asset] = seen.last
+            seen = replace(seen, last=OPEN)
         elif not any(each.first <= seen.last + DAY <= each.last for each in periods):
             later = [each.first - DAY for each in periods if each.first > seen.last]
             seen = replace(seen, last=min(later, default=seen.last))
@@ -151,5 +196,6 @@ def register(sightings: Sequence[Sighting]) -> Registered:
         if after != periods:
             changed[resource] = after
     _save(changed)
-    Resource.objects.bulk_update(resources.values(), ["last_offered"], batch_size=200)
+    for day in set(advanced.values()):
+        known.filter(market_id__in=[key for key, last in advanced.items() if last == day]).update(last_offered=day)
     return outcome

@@ -3,10 +3,14 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
+
+from calc.units import FUEL_PLACES, MW_PLACES, PRICE_PLACES
 
 Kind = Literal["day", "hour", "id", "text", "location", "index", "count", "price", "mw", "fuel"]
 """`fuel` is any figure kept to six places."""
+PLACES = {"price": PRICE_PLACES, "mw": MW_PLACES, "fuel": FUEL_PLACES, "count": 0}
 
 
 def normal(heading: str) -> str:
@@ -25,6 +29,13 @@ class Column:
     blank: bool = False
     negative: bool = True
     choices: Collection[str] = ()
+    aliases: tuple[str, ...] = ()
+    under: str = ""
+    """For a heading that repeats: the start of the heading in the row above, which tells the columns apart."""
+
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        return frozenset(map(normal, (self.heading, *self.aliases)))
 
 
 @dataclass(frozen=True)
@@ -34,7 +45,13 @@ class Layout:
     columns: tuple[Column, ...]
     nil: tuple[str, ...] = ()
     """A row with only these columns filled says that there is nothing to report for them."""
+    tagged: bool = False
+    """An ISO New England report, whose rows are tagged C, H, D or T."""
 
     @property
     def headings(self) -> list[str]:
         return [column.heading for column in self.columns]
+
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        return frozenset().union(*(column.spellings for column in self.columns))

@@ -1,9 +1,9 @@
 """An import: read every file, then store all of them or none."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import combinations
-from typing import Any, cast
+from typing import Any
 
 import polars as pl
 from django.db import transaction
@@ -14,130 +14,141 @@ from portal.accounts.models import User
 from portal.audit import log
 from portal.core import clock, formats, locks
 from portal.core.errors import Refused
-from portal.files import store as files
-from portal.files.models import StoredFile
 from portal.jobs.runner import Progress
-from portal.marketdata import readers, store
-from portal.marketdata.datasets import FUEL, OFFERS, REAL_TIME_OFFERS
-from portal.marketdata.models import Partition, Upload
-from portal.marketdata.readers.sheet import BadFile
-from portal.marketdata.readers.table import Reading
+from portal.marketdata import intake, registering, store, versions
+from portal.marketdata.datasets import DATASETS, FUEL, RESOURCES, Dataset
+from portal.marketdata.models import Upload
+from portal.marketdata.readers.contents import Reading
+from portal.marketdata.readers.source import BadFile
 from portal.marketdata.services import imported
 
-MAX_PROBLEMS = 10
+
+@dataclass
+class _Entry:
+    """A file's progress through the import."""
+
+    received: intake.Received
+    uploads: dict[Reading, Upload] = field(default_factory=dict)
+    """For each reading that was not imported before."""
+    changed: list[Reading] = field(default_factory=list)
+    revised: dict[Dataset, set[date]] = field(default_factory=dict)
+
+    def outcome(self) -> dict[str, Any]:
+        contents, notes = self.received.contents, []
+        for dataset, periods in self.revised.items():
+            months = (f"{each:%b %Y}" for each in sorted(periods))
+            what = formats.day_ranges(periods) if dataset.hourly else ", ".join(months)
+            notes.append(f"It makes a new version of {what} ({dataset.name}). Earlier versions are kept.")
+        return {
+            "file": self.received.name,
+            "kind": contents.kind,
+            "rows": contents.rows,
+            "notes": contents.notes + notes,
+            "status": "new version" if self.revised else "imported" if self.changed else "unchanged",
+        }
 
 
-def _check_agree(one: Reading, other: Reading) -> None:
-    """Two files of one import must not differ on the same data, since neither is known to be the correction."""
-    key = list(one.dataset.key)
-    if one.dataset.replaces == "days":
-        ours, theirs = (a.frame.join(b.frame, on="day", how="semi") for a, b in ((one, other), (other, one)))
-        clash = theirs.clear() if ours.drop("row").sort(key).equals(theirs.drop("row").sort(key)) else theirs
-    else:
-        values = [name for name in one.frame.columns if name not in ("row", *key)]
-        differs = pl.any_horizontal(pl.col(name) != pl.col(f"{name}_right") for name in values)
-        clash = other.frame.join(one.frame, on=key).filter(differs).sort("row")
-    if clash.height:
-        problem = f"{one.file} has different data for {formats.day(clash['day'][0])}. Import the correction by itself."
-        raise BadFile(other.file, problem, clash["row"][0])
+def _enter(user: User | None, received: Sequence[intake.Received]) -> list[_Entry]:
+    """Record each file under each dataset that it feeds, unless it was imported before."""
+    earlier = Upload.objects.filter(file__in={each.file for each in received})
+    known = {(each.file_id, each.dataset, each.read_as): each for each in earlier}
+    entries, new, now = [_Entry(each) for each in received], [], clock.now()
+    for entry in entries:
+        file, contents = entry.received.file, entry.received.contents
+        for dataset in dict.fromkeys(each.dataset for each in contents.readings):
+            if same := known.get(key := (file.pk, dataset.name, contents.read_as)):
+                if (note := f"The same file was imported on {formats.moment(same.imported_at)}.") not in contents.notes:
+                    contents.notes.append(note)
+                continue
+            readings = [each for each in contents.readings if each.dataset is dataset]
+            days = [day for each in readings for day in each.days]
+            known[key] = Upload(
+                name=entry.received.name.rpartition("/")[2],
+                file=file,
+                dataset=dataset.name,
+                read_as=contents.read_as,
+                rows=sum(each.frame.height for each in readings),
+                first_day=min(days, default=None),
+                last_day=max(days, default=None),
+                imported_by=user,
+                imported_at=now,
+            )
+            new.append(known[key])
+            entry.uploads |= {each: known[key] for each in readings if each.days}
+    Upload.objects.bulk_create(new)
+    return entries
 
 
-def _read_all(sent: Sequence[tuple[str, StoredFile]], progress: Progress) -> list[Reading]:
-    readings, problems = [], []
-    for done, (name, file) in enumerate(sent):
-        progress(done, len(sent) + 1, f"Reading {name}")
-        try:
-            readings.append(readers.read(name, files.read(file)))
-        except BadFile as error:
-            problems.append(str(error))
-    if problems:
-        more = [f"{len(problems) - MAX_PROBLEMS} more files have problems."] * (len(problems) > MAX_PROBLEMS)
-        raise Refused("\n".join([*problems[:MAX_PROBLEMS], *more]))
-    spans = [(each, set(each.frame["day"].unique())) for each in readings if each.frame.height]
-    for (one, days), (other, other_days) in combinations(spans, 2):
-        if one.dataset is other.dataset and days & other_days:
-            _check_agree(one, other)
-    return readings
-
-
-def _check_fuel_units(reading: Reading) -> None:
+def _check_fuel_units(readings: Sequence[Reading]) -> None:
     """Reference levels divide one day's index by another's, so an index keeps one unit."""
     stored = store.Snapshot().between(FUEL, FIRST_DAY, LAST_DAY)
     assert stored is not None
     mixed = stored.filter(pl.col("unit").n_unique().over("index") > 1)
-    if (rows := reading.frame.join(mixed, on="index", how="semi", maintain_order="left")).height:
-        problem = f"{rows['index'][0]} would have prices in two units. Convert them, or name a new index."
-        raise BadFile(reading.file, problem, rows["row"][0], "unit")
+    for reading in readings:
+        if (rows := reading.frame.join(mixed, on="index", how="semi", maintain_order="left")).height:
+            problem = f"{rows['index'][0]} would have prices in two units. Convert them, or name a new index."
+            raise BadFile(reading.file, problem, rows["row"][0], "unit")
 
 
-def _sightings(readings: Sequence[Reading]) -> list[ownership.Sighting]:
-    """Each unbroken run of days on which one participant led an asset. Real-time, the later word, wins a day."""
-    columns = ["asset", "day", "participant"]
-    day_ahead, real_time = (
-        [each.frame.select(columns).unique() for each in readings if each.dataset is market] for market in OFFERS
-    )
-    earlier = Partition.objects.filter(
-        dataset=REAL_TIME_OFFERS.name,
-        current=True,
-        period__in={day for frame in day_ahead for day in frame["day"].unique()},
-    )
-    frames = [*day_ahead, *(store.load(each).select(columns).unique() for each in earlier), *real_time]
-    if not frames:
-        return []
-    days = pl.concat(frames).unique(["asset", "day"], keep="last", maintain_order=True).sort("asset", "day")
-    runs = days.with_columns(run=pl.col("day").cast(pl.Int32) - pl.int_range(pl.len()).over("asset", "participant"))
-    spans = runs.group_by("asset", "participant", "run").agg(first=pl.col("day").min(), last=pl.col("day").max())
-    return [ownership.Sighting(*row) for row in spans.select("first", "last", "asset", "participant").rows()]
+def _save(pending: Sequence[tuple[_Entry, Reading]]) -> list[Reading]:
+    """Returns the readings that changed anything."""
+    changed = []
+    for dataset in DATASETS.values():
+        own = [(entry, each) for entry, each in pending if each.dataset is dataset and each.frame.height]
+        arrivals = [versions.Arrival(each.frame.drop("row"), each.days, entry.uploads[each]) for entry, each in own]
+        versions.save(dataset, arrivals)
+        for (entry, reading), arrival in zip(own, arrivals, strict=True):
+            if arrival.revised:
+                entry.revised.setdefault(dataset, set()).update(arrival.revised)
+            if arrival.added or arrival.revised:
+                entry.changed.append(reading)
+                changed.append(reading)
+        if dataset is FUEL and own:
+            _check_fuel_units([reading for _, reading in own])
+    return changed
 
 
-def _store(user: User | None, reading: Reading, file: StoredFile) -> dict[str, Any]:
-    dataset, frame = reading.dataset, reading.frame
-    outcome = {"file": reading.file, "kind": dataset.name, "rows": frame.height, "notes": reading.notes}
-    if earlier := Upload.objects.filter(file=file, dataset=dataset.name).first():
-        reading.notes.append(f"The same file was imported on {formats.moment(earlier.imported_at)}.")
-        return {**outcome, "status": "unchanged"}
-    upload = Upload.objects.create(
-        name=reading.file,
-        file=file,
-        dataset=dataset.name,
-        rows=frame.height,
-        first_day=cast(date, frame["day"].min()) if frame.height else None,
-        last_day=cast(date, frame["day"].max()) if frame.height else None,
-        imported_by=user,
-        imported_at=clock.now(),
-    )
-    if frame.is_empty():
-        return {**outcome, "status": "unchanged"}
-    period = pl.col("day") if dataset.hourly else pl.col("day").dt.month_start()
-    parts = frame.drop("row").with_columns(period=period).partition_by("period", as_dict=True, include_key=False)
-    saved = [each for (day,), part in parts.items() if (each := store.save(dataset, day, part, upload))]
-    if dataset is FUEL:
-        _check_fuel_units(reading)
-    if revised := [each.period for each in saved if each.version > 1]:
-        what = formats.day_ranges(revised) if dataset.hourly else ", ".join(f"{each:%b %Y}" for each in revised)
-        reading.notes.append(f"It makes a new version of {what}. Earlier versions are kept.")
-    return {**outcome, "status": "new version" if revised else "imported" if saved else "unchanged"}
+def _store(user: User | None, entries: Sequence[_Entry]) -> dict[str, Any]:
+    pending = [(entry, reading) for entry in entries for reading in entry.uploads]
+    # An SCC report gives way to the leads of every other file, so it goes last.
+    reports = [(entry, reading) for entry, reading in pending if registering.is_scc(reading)]
+    changed = _save([(entry, reading) for entry, reading in pending if not registering.is_scc(reading)])
+    withdrawn: list[date] = []
+    notes: list[str] = []
+    if seen := registering.sightings(changed):
+        cause = next(entry.uploads[each] for entry, each in pending if each in changed and registering.has_leads(each))
+        withdrawn, notes = registering.withdraw_collisions(seen, cause)
+    new_resources = registering.name_resources(changed)
+    registered = ownership.register(seen)
 
+    for entry, reading in reports:
+        entry.received.contents.notes += registering.leave_out_collisions(reading)
+    if listed := _save(reports):
+        new_resources += registering.name_resources(listed)
+        registered.add(registering.register_scc(listed))
+    registered.resources += new_resources
 
-def import_files(user: User | None, sent: Sequence[tuple[str, StoredFile]], progress: Progress) -> dict[str, Any]:
-    try:
-        readings = _read_all(sent, progress)
-        progress(len(sent), len(sent) + 1, "Storing")
-        with transaction.atomic():
-            locks.hold("import")
-            outcomes = [_store(user, reading, file) for reading, (_, file) in zip(readings, sent, strict=True)]
-            changed = [each for each, done in zip(readings, outcomes, strict=True) if done["status"] != "unchanged"]
-            registered = ownership.register(_sightings(changed))
-            if changed:
-                subject = formats.count(len(sent), "file")
-                log.record(user, "market-data.imported", subject, files=outcomes, **vars(registered))
-                spans = [(each.dataset, each.frame["day"].min(), each.frame["day"].max()) for each in changed]
-                imported.send(Upload, user=user, spans=spans)
-    except Refused as error:
-        raise Refused(f"{error}\nNothing was imported.") from None
+    outcomes = [entry.outcome() for entry in entries]
+    if changed or listed:
+        subject = formats.count(len(entries), "file")
+        log.record(user, "market-data.imported", subject, files=outcomes, notes=notes, **vars(registered))
+        touched = [(each.dataset, each.days) for each in changed + listed]
+        touched += [(RESOURCES, frozenset(withdrawn))] * bool(withdrawn)
+        imported.send(Upload, user=user, spans=[(dataset, min(days), max(days)) for dataset, days in touched])
     return {
         "files": outcomes,
         "new_participants": len(registered.participants),
         "new_resources": len(registered.resources),
-        "notes": registered.conflicts + registered.transfers,
+        "notes": notes + registered.conflicts + registered.transfers,
     }
+
+
+def import_files(user: User | None, sent: intake.Sent, progress: Progress) -> dict[str, Any]:
+    try:
+        received = intake.read_all(sent, progress)
+        progress(len(received), len(received) + 1, "Storing")
+        with transaction.atomic():
+            locks.hold("import")
+            return _store(user, _enter(user, received))
+    except Refused as error:
+        raise Refused(f"{error}\nNothing was imported.") from None

@@ -8,6 +8,7 @@ from typing import Literal
 from portal.marketdata.columns import Column, Kind, Layout
 from portal.marketdata.datasets import SEGMENTS
 from portal.marketdata.plain_layouts import PLAIN
+from portal.marketdata.published_layouts import PUBLISHED
 
 
 def _extra(heading: str, name: str, kind: Kind, example: str = "0") -> Column:
@@ -43,13 +44,17 @@ OFFER_REPORT = Layout(
         Column("Unit Status", "status", "text", "ECONOMIC"),
         _extra("Max Daily Award Limit", "daily_award_limit", "mw", ""),
     ),
+    tagged=True,
 )
-LAYOUTS = (OFFER_REPORT, *PLAIN)
+LAYOUTS = (OFFER_REPORT, *PLAIN, *PUBLISHED)
 
 
 def write(layout: Layout, rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([layout.headings, *rows])
+    """A row may leave out its last cells, which are then empty."""
+    text, width = io.StringIO(), len(layout.columns)
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(layout.headings)
+    writer.writerows([*row, *[""] * (width - len(row))] for row in rows)
     return text.getvalue()
 
 

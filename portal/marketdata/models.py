@@ -13,6 +13,8 @@ class Upload(Record):
     name = models.CharField(max_length=200)
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     dataset = models.CharField(max_length=40)
+    # What the file's name added to its content, such as the zone of an hourly sheet.
+    read_as = models.CharField(max_length=80, blank=True)
     rows = models.PositiveIntegerField()
     first_day = models.DateField(null=True)
     last_day = models.DateField(null=True)
@@ -21,7 +23,7 @@ class Upload(Record):
 
     class Meta:
         ordering = ["-imported_at", "name"]
-        constraints = [models.UniqueConstraint(fields=["file", "dataset"], name="one_upload_per_file")]
+        constraints = [models.UniqueConstraint(fields=["file", "dataset", "read_as"], name="one_upload_per_file")]
 
     def __str__(self) -> str:
         return self.name
@@ -43,9 +45,10 @@ class Partition(Guarded):
     version = models.PositiveIntegerField()
     current = models.BooleanField(default=True)
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    # Of the files of one import that changed this period, the last.
     upload = models.ForeignKey(Upload, models.PROTECT, related_name="partitions")
     rows = models.PositiveIntegerField()
-    # By ISO date: the hours that are complete, or for daily data the number of rows.
+    # By ISO date: the complete hours of data that is due every hour, or else the rows. A nil row counts as none.
     filled = models.JSONField()
     # The Operating Days whose data this version can change.
     changed_from = models.DateField()

@@ -171,6 +171,7 @@ RESOURCES = _layout(
     _amount("summer_mw", "summer", "mw", "100", optional=True),
     _amount("winter_mw", "winter", "mw", "110", optional=True),
     _choice("intermittent", ("no", "yes"), optional=True),
+    _column("participant", "id", "", optional=True),
 )
 COST_DATA = _layout(
     data.COST_DATA,

@@ -1,19 +1,23 @@
-"""The Parquet store and its catalogue."""
+"""Reading the Parquet store."""
 
-import io
 from datetime import date
-from typing import cast
 
 import polars as pl
 
 from calc.clocks.hours import FIRST_DAY, LAST_DAY
 from portal.files import store as files
-from portal.marketdata.datasets import HUB, PRICES, Dataset
-from portal.marketdata.models import Partition, Upload, newest_partition
+from portal.marketdata.datasets import RESOURCES, Dataset
+from portal.marketdata.models import Partition, newest_partition
 
 
 def load(partition: Partition) -> pl.DataFrame:
     return pl.read_parquet(files.read(partition.file))
+
+
+def _own_word_first(name: str) -> pl.Expr:
+    """The SCC report has no node and only suggests an index, so it does not hide those of an earlier resources file."""
+    own = pl.col(name).filter(~pl.col("from_scc")).last().over("asset")
+    return pl.when("from_scc").then(pl.coalesce(own, name)).otherwise(name).alias(name)
 
 
 class Snapshot:
@@ -45,53 +49,6 @@ class Snapshot:
         if (rows := self._standing[dataset]) is None:
             return None
         rows = rows.filter(pl.col("day") <= day, pl.col("last_day").fill_null(day) >= day)
+        if dataset is RESOURCES:
+            rows = rows.with_columns(map(_own_word_first, ("node", "fuel_index")))
         return rows.unique(dataset.key[1:], keep="last", maintain_order=True) if rows.height else None
-
-
-def _filled(dataset: Dataset, frame: pl.DataFrame) -> dict[str, int]:
-    counted = pl.col("hour") if dataset.hourly else pl.struct(dataset.key).alias("key")
-    if dataset is PRICES:
-        counted = counted.filter(pl.col("location") == HUB, pl.col("da_lmp", "rt_lmp").is_not_null())
-    return {day.isoformat(): count for day, count in frame.group_by("day").agg(counted.n_unique()).rows()}
-
-
-def _merge(dataset: Dataset, before: pl.DataFrame, frame: pl.DataFrame) -> pl.DataFrame:
-    if dataset.replaces == "values":
-        return before.update(frame, on=list(dataset.key), how="full").select(before.columns)
-    scope = {"rows": dataset.key, "days": ("day",), "market-days": ("day", "market")}[dataset.replaces]
-    return pl.concat([before.join(frame, on=scope, how="anti"), frame])
-
-
-def _changed(dataset: Dataset, period: date, before: pl.DataFrame, after: pl.DataFrame) -> tuple[date, date]:
-    """The first and last day on which the two versions can differ."""
-    if dataset.hourly:
-        return period, period
-    rows = pl.concat([before, after]).unique(keep="none")
-    last = rows["day"] if dataset.grain == "daily" else rows["last_day"].fill_null(LAST_DAY)
-    return cast(date, rows["day"].min()), cast(date, last.max())
-
-
-def save(dataset: Dataset, period: date, frame: pl.DataFrame, upload: Upload) -> Partition | None:
-    """Store a period's rows as its next version, or return None if they change nothing. Hold the import lock."""
-    previous = Partition.objects.filter(dataset=dataset.name, period=period, current=True).first()
-    before = load(previous) if previous else frame.clear()
-    frame = (_merge(dataset, before, frame) if previous else frame).sort(dataset.key)
-    if previous:
-        if frame.equals(before):
-            return None
-        previous.current = False
-        previous.save(update_fields=["current"])
-    parquet = io.BytesIO()
-    frame.write_parquet(parquet)
-    changed_from, changed_to = _changed(dataset, period, before, frame)
-    return Partition.objects.create(
-        dataset=dataset.name,
-        period=period,
-        version=previous.version + 1 if previous else 1,
-        file=files.keep(parquet.getvalue()),
-        upload=upload,
-        rows=frame.height,
-        filled=_filled(dataset, frame),
-        changed_from=changed_from,
-        changed_to=changed_to,
-    )

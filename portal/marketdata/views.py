@@ -6,14 +6,13 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import path
 
-from calc.clocks.hours import days_between
 from portal.accounts.access import SignedIn, only
 from portal.core import clock
 from portal.core.forms import FilesField
 from portal.core.pages import form_page, month_asked, page_of, posted
 from portal.core.roles import MONITORS, STAFF
 from portal.files import store as files
-from portal.marketdata import services
+from portal.marketdata import coverage, services
 from portal.marketdata.datasets import DATASETS
 from portal.marketdata.layouts import TEMPLATES
 from portal.marketdata.models import Upload
@@ -22,24 +21,22 @@ MONTH = relativedelta(months=1)
 
 
 class UploadForm(forms.Form):
-    files = FilesField(label="Files", help_text="Choose one or many. Each file's layout is recognised from its header.")  # type: ignore[assignment]
+    files = FilesField(label="Files", help_text="CSV, Excel or zip; one or many. The header tells each layout.")  # type: ignore[assignment]
 
 
 @only(MONITORS)
 def index(request: SignedIn) -> HttpResponse:
-    extent = services.extent(request.user)
-    latest = max((day for name, days in extent.items() if DATASETS[name].hourly for day in days), default=clock.today())
+    extents = coverage.extents(request.user)
+    latest = max((each.days[-1] for each in extents if each.dataset.hourly and each.days), default=clock.today())
     month = month_asked(request, latest)
-    summary = [
-        (DATASETS[name], days, set(days_between(min(days), max(days))) - set(days) if days else set())
-        for name, days in extent.items()
-    ]
+    held = [each.dataset for each in extents if each.days and each.dataset.grain != "standing"]
     context = {
-        "summary": summary,
+        "held": [each for each in extents if each.days],
+        "absent": [each.dataset for each in extents if not each.days],
         "month": month,
         "earlier": month - MONTH,
         "later": month + MONTH,
-        "days": services.coverage(request.user, month, month + relativedelta(day=31)),
+        "covers": coverage.between(request.user, held, month, month + relativedelta(day=31)),
     }
     return render(request, "marketdata/coverage.html", context)
 
@@ -51,7 +48,11 @@ def upload(request: SignedIn) -> HttpResponse:
     def start() -> HttpResponse:
         return redirect(services.start_import(request.user, form.cleaned_data["files"]))
 
-    return form_page(request, form, start, "marketdata/upload.html", datasets=DATASETS.values())
+    groups = {
+        title: [each for each in DATASETS.values() if each.grain == grain]
+        for grain, title in (("hourly", "By the hour"), ("daily", "By the day"), ("standing", "Standing data"))
+    }
+    return form_page(request, form, start, "marketdata/upload.html", groups=groups)
 
 
 @only(MONITORS)

@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ("name", models.CharField(max_length=200)),
                 ("dataset", models.CharField(max_length=40)),
+                ("read_as", models.CharField(blank=True, max_length=80)),
                 ("rows", models.PositiveIntegerField()),
                 ("first_day", models.DateField(null=True)),
                 ("last_day", models.DateField(null=True)),
@@ -77,7 +78,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name="upload",
-            constraint=models.UniqueConstraint(fields=("file", "dataset"), name="one_upload_per_file"),
+            constraint=models.UniqueConstraint(fields=("file", "dataset", "read_as"), name="one_upload_per_file"),
         ),
         migrations.AddConstraint(
             model_name="partition",

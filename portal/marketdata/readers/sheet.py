@@ -1,117 +1,50 @@
-"""Bytes to cells of text, however the file was saved."""
+"""Text to cells, however the file was saved."""
 
-import codecs
 import csv
 import io
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import polars as pl
 
-from portal.core.errors import Refused
-from portal.marketdata.columns import Layout, normal
-from portal.marketdata.layouts import LAYOUTS
+from portal.marketdata.columns import Layout
+from portal.marketdata.readers.header import Header
+from portal.marketdata.readers.source import BadFile, Source
 
-HEADER_WITHIN = 60
-DELIMITERS = ",;\t|"
 SPARE_COLUMNS = 4
-BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
-class BadFile(Refused):
-    def __init__(self, file: str, problem: str, row: int | None = None, column: str = "") -> None:
-        place = [file, *([f"row {row}"] if row else []), *([f"column “{column}”"] if column else [])]
-        super().__init__(f"{', '.join(place)}: {problem}")
+class Remark(NamedTuple):
+    """A row of an ISO report that is not tagged as data."""
+
+    row: int
+    tag: str
+    text: str
 
 
 @dataclass
 class Sheet:
-    file: str
-    layout: Layout
-    delimiter: str
-    preamble: str
+    source: Source
+    header: Header
     cells: pl.DataFrame
-    """The layout's columns as text or null, with `row`, its number in the file, and an ISO report's `tag`."""
-    whole: pl.DataFrame
+    """The data rows: `row`, the number in the file, and the layout's columns as text or null.
 
-    def line(self, row: int) -> str:
-        """All of a row's cells, for rows that are not data."""
-        return " ".join(filter(None, self.whole.row(by_predicate=pl.col("row") == row)[1:]))
+    A column of numbers that needed no interpreting may hold its scaled integers instead.
+    """
+    remarks: list[Remark]
 
+    @property
+    def file(self) -> str:
+        return self.source.place
 
-def _encoding(content: bytes) -> str:
-    for bom, encoding in BOMS:
-        if content.startswith(bom):
-            return encoding
-    start = content[:200]
-    if start.count(0) > len(start) // 3:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return "utf-8-sig"
+    @property
+    def layout(self) -> Layout:
+        return self.header.layout
 
 
-def is_unicode(content: bytes) -> bool:
-    try:
-        content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def decode(name: str, content: bytes) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise BadFile(name, "this is a workbook or an archive. Unpack it or save the sheet as CSV, and send that.")
-    try:
-        text = content.decode(_encoding(content) if is_unicode(content) else "cp1252")
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise BadFile(name, "it holds bytes that are not text. Save it as CSV in UTF-8, and send that.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-
-
-def _find_header(name: str, lines: list[str], layouts: Sequence[Layout]) -> tuple[int, str, Layout]:
-    """The line, delimiter and layout under which the most headings are known."""
-    best, found = 1, None
-    known = [(layout, set(map(normal, layout.headings))) for layout in layouts]
-    for index, line in enumerate(lines[:HEADER_WITHIN]):
-        for delimiter in DELIMITERS:
-            headings = set(map(normal, _cells(line, delimiter)))
-            for layout, names in known:
-                # Two layouts share their date and hour, so those alone decide nothing.
-                if (score := len(headings & names - {"hourending"})) > best:
-                    best, found = score, (index, delimiter, layout)
-    if found is None:
-        titles = ", ".join(layout.title for layout in layouts)
-        problem = f"no header row of a known layout ({titles}) is in its first {HEADER_WITHIN} rows."
-        raise BadFile(name, f"{problem} Start from a template.")
-    return found
-
-
-def _positions(name: str, layout: Layout, header: list[str], row: int) -> dict[str, int]:
-    headings = [normal(cell) for cell in header]
-    positions = {"tag": headings.index("h")} if "h" in headings else {}
-    for column in layout.columns:
-        times = headings.count(normal(column.heading))
-        if times > 1:
-            raise BadFile(name, "this heading appears twice. Remove one of the columns.", row, column.heading)
-        if times:
-            positions[column.name] = headings.index(normal(column.heading))
-        elif column.needed:
-            problem = f"this column is missing. Add it, spelled as in the template ({layout.title})."
-            raise BadFile(name, problem, row, column.heading)
-    return positions
+def absent_columns(header: Header) -> list[pl.Expr]:
+    names = (each.name for each in header.layout.columns)
+    return [pl.lit(None, pl.String).alias(name) for name in names if name not in header.positions]
 
 
 def _parse(name: str, body: str, delimiter: str, width: int, first_row: int) -> pl.DataFrame:
@@ -168,24 +101,24 @@ def _check_widths(name: str, body: str, delimiter: str, frame: pl.DataFrame, wid
     )
 
 
-def split(name: str, text: str, layouts: Sequence[Layout] = LAYOUTS) -> Sheet:
-    lines = text.split("\n")
-    index, delimiter, layout = _find_header(name, lines, layouts)
-    header = _cells(lines[index], delimiter)
-    positions = _positions(name, layout, header, index + 1)
-    body = "\n".join(lines[index + 1 :])
-    frame = _parse(name, body, delimiter, len(header), index + 2)
-    frame = frame.select(pl.all().str.strip_chars().replace("", None)).with_row_index("row", offset=index + 2)
+def split(source: Source, header: Header) -> Sheet:
+    layout, positions, body = header.layout, header.positions, source.text[header.body_start :]
+    frame = _parse(source.place, body, header.delimiter, header.width, header.row + 1)
+    frame = frame.select(pl.all().str.strip_chars().replace("", None)).with_row_index("row", offset=header.row + 1)
 
     needed = max(positions[column.name] for column in layout.columns if column.needed) + 1
-    data = (
-        pl.col(str(positions["tag"])).is_in(["D", "d"])
-        if "tag" in positions
-        else pl.any_horizontal(pl.exclude("row").is_not_null())
-    )
-    _check_widths(name, body, delimiter, frame.with_columns(is_data=data), len(header), needed)
+    is_data = pl.any_horizontal(pl.exclude("row").is_not_null())
+    remarks = []
+    if layout.tagged:
+        tag = pl.col(str(positions["tag"])).str.to_uppercase().fill_null("")
+        text = pl.concat_str(pl.exclude("row"), separator=" ", ignore_nulls=True)
+        others = frame.filter(is_data, tag != "D").select("row", tag.alias("tag"), text.alias("text"))
+        remarks, is_data = [Remark(*each) for each in others.rows()], tag == "D"
+    frame = frame.with_columns(is_data=is_data)
+    _check_widths(source.place, body, header.delimiter, frame, header.width, needed)
 
-    absent = [pl.lit(None, pl.String).alias(each.name) for each in layout.columns if each.name not in positions]
-    cells = frame.select("row", *(pl.col(str(at)).alias(column) for column, at in positions.items()))
-    cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null())).with_columns(absent)
-    return Sheet(name, layout, delimiter, "\n".join(lines[:index]), cells, frame)
+    columns = [pl.col(str(at)).alias(name) for name, at in positions.items() if name != "tag"]
+    cells = frame.filter("is_data").select("row", *columns)
+    if not layout.tagged:
+        cells = cells.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
+    return Sheet(source, header, cells.with_columns(absent_columns(header)), remarks)

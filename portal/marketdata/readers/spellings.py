@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Literal
 
@@ -15,6 +15,7 @@ LIMIT = 10**9
 FLOAT_NOISE = Decimal("1e-9")
 _DRESSING = str.maketrans({"\N{MINUS SIGN}": "-", "$": None, **dict.fromkeys("\xa0\u202f\u2009'\u2019", " ")})
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"(-?\d{1,9})(?:\.(\d+))?", re.ASCII)
 _NUMBERS = {
     mark: re.compile(
         rf"(\d+|[1-9]\d{{0,2}}([{group} ]\d{{3}})+|(?=[{mark}]\d))([{mark}]\d*)?([eE][-+]?\d{{1,2}})?", re.ASCII
@@ -49,6 +50,8 @@ def decimal_mark(texts: Collection[str], delimiter: str) -> Mark | None:
 
 
 def scaled(text: str, places: int, mark: Mark | None) -> int:
+    if mark == "." and (plain := _PLAIN.fullmatch(text)) and len(decimals := plain[2] or "") <= places:
+        return int(plain[1] + decimals.ljust(places, "0"))
     sign, digits = _unsigned(text)
     if mark is None and _EITHER_WAY.fullmatch(digits):
         raise ValueError("could have a decimal mark or a thousands separator. Remove the separator, or add a decimal.")
@@ -65,6 +68,8 @@ def scaled(text: str, places: int, mark: Mark | None) -> int:
 
 _MIDNIGHT = re.compile(r"[ T]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})", re.ASCII)
+_SERIAL = re.compile(r"(\d{5})(?:[.,]0+)?", re.ASCII)
+_SERIAL_ZERO = date(1899, 12, 30)
 _NAMED_MONTHS = [
     form.replace("%b", month).replace("%Y", year)
     for form in ("%d %b %Y", "%b %d %Y")
@@ -100,10 +105,20 @@ def _read_day(text: str, order: Order | None) -> date | None:
     return None
 
 
-def day(text: str, order: Order | None) -> date:
+def any_day(text: str, order: Order | None, *, serials: bool = True) -> date:
+    """`serials` says whether a bare number counts days as spreadsheets usually do, from 1900."""
+    if serial := _SERIAL.fullmatch(text):
+        if not serials:
+            raise ValueError("is a number, in a workbook that counts days from 1904. Format the column as dates.")
+        return _SERIAL_ZERO + timedelta(int(serial[1]))
     found = _read_day(_MIDNIGHT.sub("", text), order)
     if found is None:
         raise ValueError("is not a date. Write it as YYYY-MM-DD.")
+    return found
+
+
+def day(text: str, order: Order | None, *, serials: bool = True) -> date:
+    found = any_day(text, order, serials=serials)
     if not FIRST_DAY <= found <= LAST_DAY:
         raise ValueError(f"is not between {FIRST_DAY.year} and {LAST_DAY.year}. Check the year.")
     return found

@@ -1,36 +1,34 @@
 """Cells of text to a typed table, by the layout's columns."""
 
 import re
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
-from datetime import date
-from functools import partial
+import unicodedata
+from collections.abc import Callable, Collection, Mapping
+from datetime import date, timedelta
+from functools import lru_cache, partial
+from itertools import groupby
 from typing import Any, NoReturn
 
 import polars as pl
 
 from calc.clocks.hours import hours_by_name
-from calc.units import FUEL_PLACES, MW_PLACES, PRICE_PLACES
 from portal.core import formats
 from portal.core.market_ids import identifier
-from portal.marketdata.columns import Column, normal
-from portal.marketdata.datasets import HUB, Dataset
+from portal.marketdata import locations
+from portal.marketdata.columns import PLACES, Column, normal
 from portal.marketdata.readers import spellings
-from portal.marketdata.readers.sheet import BadFile, Sheet
+from portal.marketdata.readers.sheet import Sheet
+from portal.marketdata.readers.source import BadFile
 
-PLACES = {"price": PRICE_PLACES, "mw": MW_PLACES, "fuel": FUEL_PLACES, "count": 0}
 MAX_TEXT = 80
+HOUR_NAMES = (*map(str, range(1, 25)), *(f"{hour}X" for hour in range(1, 25)))
+INSTANT = pl.Datetime("us", "UTC")
 
 Parser = Callable[[str], Any]
+Rule = tuple[pl.Expr, str, str]
+"""What is wrong, the column to blame, and the problem with its remedy."""
 
-
-@dataclass
-class Reading:
-    file: str
-    dataset: Dataset
-    frame: pl.DataFrame
-    """The dataset's columns, and the `row` of the file that each line came from."""
-    notes: list[str] = field(default_factory=list)
+_EPOCH = date(1970, 1, 1)
+_identifier = lru_cache(maxsize=8192)(identifier)  # each day's file names the same assets and locations
 
 
 def refuse(sheet: Sheet, row: int, name: str, problem: str) -> NoReturn:
@@ -38,23 +36,40 @@ def refuse(sheet: Sheet, row: int, name: str, problem: str) -> NoReturn:
     raise BadFile(sheet.file, problem, row, heading)
 
 
-def forbid(sheet: Sheet, frame: pl.DataFrame, wrong: pl.Expr, name: str, problem: str) -> None:
-    rows = frame.select(pl.col("row").filter(wrong).head(1))["row"]
-    if len(rows):
-        refuse(sheet, rows[0], name, problem)
+def forbid(sheet: Sheet, frame: pl.DataFrame, *rules: Rule) -> None:
+    if not rules:
+        return
+    broken = frame.select(wrong.any().alias(str(at)) for at, (wrong, _, _) in enumerate(rules)).row(0)
+    for is_broken, (wrong, name, problem) in zip(broken, rules, strict=True):
+        if is_broken:
+            refuse(sheet, frame.filter(wrong).select(pl.col("row").min()).item(), name, problem)
 
 
 def label(text: str) -> str:
     text = " ".join(text.split())
-    # Plain letters read the same in every code page, so a name never depends on a guess at the encoding.
+    # Plain letters read the same in every code page, so a key never depends on a guess at the encoding.
     if len(text) > MAX_TEXT or not (text.isascii() and text.isprintable()):
         raise ValueError(f"is not a name. Use at most {MAX_TEXT} unaccented letters, digits and punctuation marks.")
     return text
 
 
+def prose(sheet: Sheet, text: str) -> str:
+    """Text in any alphabet."""
+    if not (text.isascii() or sheet.source.unicode):
+        raise ValueError("has letters that depend on the file's code page. Save it as CSV UTF-8, or as XLSX.")
+    return unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def title(sheet: Sheet, text: str) -> str:
+    text = prose(sheet, " ".join(text.split()))
+    if len(text) > MAX_TEXT or not text.isprintable():
+        raise ValueError(f"is not a name. Use at most {MAX_TEXT} letters, digits and punctuation marks.")
+    return text
+
+
+@lru_cache(maxsize=8192)
 def location(text: str) -> str:
-    name = re.sub(r"^(\d+)[.,]0+$", r"\1", label(text).upper())
-    return HUB if name in ("HUB", "4000") else name
+    return locations.standard(re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", label(text)))
 
 
 def _choice(text: str, choices: Collection[str]) -> str:
@@ -64,29 +79,94 @@ def _choice(text: str, choices: Collection[str]) -> str:
     raise ValueError(f"is not known here. Use one of: {', '.join(choices)}.")
 
 
-def _convert(sheet: Sheet, column: Column, texts: list[str], parse: Parser) -> pl.Series:
+def dtype_of(column: Column) -> pl.DataType:
+    """As it is stored."""
+    return pl.Int64() if column.kind in PLACES else {"day": pl.Date(), "hour": INSTANT}.get(column.kind, pl.String())
+
+
+def is_nil(sheet: Sheet) -> pl.Expr:
+    """Whether a row says that there is nothing to report."""
+    if not sheet.layout.nil:
+        return pl.lit(False)
+    return pl.all_horizontal(
+        pl.col(each.name).is_null() for each in sheet.layout.columns if each.name not in sheet.layout.nil
+    )
+
+
+def _check_filled(sheet: Sheet, column: Column) -> None:
+    if column.blank or not sheet.cells[column.name].has_nulls():
+        return
+    empty = pl.col(column.name).is_null()
+    wrong = empty if column.name in sheet.layout.nil else empty & ~is_nil(sheet)
+    forbid(sheet, sheet.cells, (wrong, column.name, "the cell is empty. Fill it in, or remove the row."))
+
+
+def _convert(sheet: Sheet, column: Column, texts: list[str], parse: Parser) -> pl.Expr:
     """Parse each distinct text once: a column repeats itself, and Python's arithmetic is exact."""
-    cells = sheet.cells[column.name]
-    if not column.blank and cells.has_nulls():
-        problem = "the cell is empty. Fill it in, or remove the row."
-        forbid(sheet, sheet.cells, pl.col(column.name).is_null(), column.name, problem)
-    values = {}
+    cells, values = pl.col(column.name), []
     for text in texts:
         try:
-            values[text] = parse(text)
-            if not column.negative and values[text] < 0:
+            values.append(parse(text))
+            if not column.negative and values[-1] < 0:
                 raise ValueError("is negative. Give zero or more.")
         except ValueError as error:
             shown = text if len(text) <= 40 else f"{text[:40]}…"
-            forbid(sheet, sheet.cells, pl.col(column.name) == text, column.name, f"{shown!r} {error}")
-    dtype = pl.Int64 if column.kind in PLACES else pl.Date if column.kind == "day" else pl.String
-    return cells.replace_strict(values, return_dtype=dtype) if values else cells.clear(len(cells)).cast(dtype)
+            forbid(sheet, sheet.cells, (cells == text, column.name, f"{shown!r} {error}"))
+    dtype = pl.Enum(HOUR_NAMES) if column.kind == "hour" else dtype_of(column)
+    if not texts:
+        return pl.lit(None, dtype).alias(column.name)
+    if dtype == pl.String and values == texts:
+        return cells
+    if len(texts) == 1:
+        return pl.when(cells.is_not_null()).then(pl.lit(values[0], dtype)).alias(column.name)
+    return cells.replace_strict(texts, pl.Series(values, dtype=dtype))
 
 
-def _place_hours(sheet: Sheet, frame: pl.DataFrame) -> pl.DataFrame:
+def decimal_mark(sheet: Sheet, numbers: Collection[str]) -> spellings.Mark | None:
+    # A workbook's numbers come with a point, so no cell of text may vote for the comma.
+    return "." if sheet.source.tab is not None else spellings.decimal_mark(numbers, sheet.header.delimiter)
+
+
+def parse(
+    sheet: Sheet, words: Mapping[str, Parser] | None = None, order: spellings.Order | None = None
+) -> pl.DataFrame:
+    """The layout's columns, with hours still as names.
+
+    `words` has a parser for any column that needs its own. `order` holds for dates that do not show theirs.
+    """
+    columns, schema = sheet.layout.columns, sheet.cells.schema
+    written = [each for each in columns if schema[each.name] == pl.String]
+    distinct = sheet.cells.select(
+        pl.col(each.name).drop_nulls().unique(maintain_order=True).implode() for each in written
+    )
+    texts: dict[str, list[str]] = distinct.row(0, named=True)
+    mark = decimal_mark(sheet, {text for each in written if each.kind in PLACES for text in texts[each.name]})
+    order = spellings.date_order([text for each in written if each.kind == "day" for text in texts[each.name]]) or order
+    parsers: dict[str, Parser] = {
+        "day": partial(spellings.day, order=order, serials=sheet.source.serials),
+        "hour": spellings.hour_name,
+        "id": _identifier,
+        "text": label,
+        "location": location,
+        "index": lambda text: label(text).lower(),
+        **{kind: partial(spellings.scaled, places=places, mark=mark) for kind, places in PLACES.items()},
+    }
+    own = {**(words or {}), **{each.name: partial(_choice, choices=each.choices) for each in columns if each.choices}}
+    converted = []
+    for each in columns:
+        _check_filled(sheet, each)
+        if each.name in texts:
+            converted.append(_convert(sheet, each, texts[each.name], own.get(each.name) or parsers[each.kind]))
+    return sheet.cells.with_columns(converted)["row", *(each.name for each in columns)]
+
+
+def place_hours(sheet: Sheet, frame: pl.DataFrame) -> pl.DataFrame:
     """Replace each hour's name by its start in UTC."""
-    starts: list[tuple[date, str, Any]] = []
-    for day, names in frame.group_by("day", maintain_order=True).agg(pl.col("hour").unique(maintain_order=True)).rows():
+    slots = frame["day"].to_physical() * len(HOUR_NAMES) + frame["hour"].to_physical().cast(pl.Int32)
+    distinct: list[int] = slots.drop_nulls().unique().sort().to_list()
+    starts = []
+    for number, group in groupby(distinct, lambda slot: slot // len(HOUR_NAMES)):
+        day, names = _EPOCH + timedelta(number), [HOUR_NAMES[slot % len(HOUR_NAMES)] for slot in group]
         known = hours_by_name(day)
         # Some reports name spring's short hour by the clock at its end.
         if "3" not in known and "2" not in names:
@@ -95,42 +175,29 @@ def _place_hours(sheet: Sheet, frame: pl.DataFrame) -> pl.DataFrame:
             if name not in known:
                 hours = f"its {len(known)} hours skip 2 or 3" if len(known) == 23 else "the clocks do not repeat it"
                 problem = f"{formats.day(day)} has no hour ending {name}: {hours}. Correct the hour, or remove the row."
-                forbid(sheet, frame, (pl.col("day") == day) & (pl.col("hour") == name), "hour", problem)
-            starts.append((day, name, known[name]))
-    schema = pl.Schema({"day": pl.Date(), "hour": pl.String(), "start": pl.Datetime("us", "UTC")})
-    placed = frame.join(pl.DataFrame(starts, schema, orient="row"), on=["day", "hour"], maintain_order="left")
-    return placed.with_columns(hour="start").drop("start")
+                forbid(sheet, frame, ((pl.col("day") == day) & (pl.col("hour") == name), "hour", problem))
+            starts.append(int(known[name].timestamp()) * 10**6)
+    placed = slots.replace_strict(distinct, starts, return_dtype=pl.Int64) if starts else slots.cast(pl.Int64)
+    return frame.with_columns(hour=placed.cast(INSTANT))
 
 
-def _check_unique(sheet: Sheet, frame: pl.DataFrame, dataset: Dataset) -> None:
-    repeats = frame.select("row", first=pl.col("row").min().over(dataset.key)).filter(pl.col("row") > pl.col("first"))
+def check_unique(sheet: Sheet, frame: pl.DataFrame, key: Collection[str]) -> None:
+    columns = list(dict.fromkeys(["day", *key]))
+    if frame[columns].hash_rows().n_unique() == frame.height:
+        return
+    repeats = frame.select("row", first=pl.col("row").min().over(columns)).filter(pl.col("row") > pl.col("first"))
     if repeats.height:
         row, first = repeats.row(0)
-        same = " and ".join(dataset.key)
-        autumn = " (write the hour that repeats in autumn as 2X)" if dataset.hourly else ""
-        refuse(sheet, row, dataset.key[-1], f"row {first} has the same {same}. Keep one of the two{autumn}.")
+        autumn = " (write the hour that repeats in autumn as 2X)" if "hour" in key else ""
+        refuse(sheet, row, columns[-1], f"row {first} has the same {' and '.join(key)}. Keep one of the two{autumn}.")
 
 
-def typed(sheet: Sheet, dataset: Dataset, words: dict[str, Parser], order: spellings.Order | None = None) -> Reading:
-    """`words` has a parser for each text column. `order` holds for dates that do not show their own."""
-    columns = sheet.layout.columns
-    distinct = sheet.cells.select(pl.exclude("row").drop_nulls().unique(maintain_order=True).implode())
-    texts: dict[str, list[str]] = distinct.row(0, named=True)
-    numbers = {text for column in columns if column.kind in PLACES for text in texts[column.name]}
-    mark = spellings.decimal_mark(numbers, sheet.delimiter)
-    parsers: dict[str, Parser] = {
-        "day": partial(spellings.day, order=spellings.date_order(texts["day"] + texts.get("last_day", [])) or order),
-        "hour": spellings.hour_name,
-        "id": identifier,
-        "text": label,
-        "location": location,
-        "index": lambda text: label(text).lower(),
-        **{kind: partial(spellings.scaled, places=places, mark=mark) for kind, places in PLACES.items()},
-    }
-    words = words | {each.name: partial(_choice, choices=each.choices) for each in columns if each.choices}
-    series = [_convert(sheet, each, texts[each.name], words.get(each.name) or parsers[each.kind]) for each in columns]
-    frame = pl.DataFrame([sheet.cells["row"], *series])
-    if dataset.hourly:
-        frame = _place_hours(sheet, frame)
-    _check_unique(sheet, frame, dataset)
-    return Reading(sheet.file, dataset, frame)
+def typed(
+    sheet: Sheet, key: Collection[str], words: Mapping[str, Parser] | None = None, order: spellings.Order | None = None
+) -> pl.DataFrame:
+    """The layout's columns as they are stored, with one row for each `key`."""
+    frame = parse(sheet, words, order)
+    if "hour" in key:
+        frame = place_hours(sheet, frame)
+    check_unique(sheet, frame, key)
+    return frame

@@ -1,0 +1,175 @@
+"""Writing new versions to the Parquet store. The caller holds a transaction and the import lock."""
+
+import hashlib
+import io
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+
+from calc.clocks.hours import LAST_DAY
+from portal.files.models import StoredFile
+from portal.marketdata import store
+from portal.marketdata.datasets import HUB, PRICES, SYSTEM, Dataset
+from portal.marketdata.models import Partition, Upload
+
+Span = tuple[date, date]
+COMPLETE = {
+    PRICES: (pl.col("location") == HUB) & pl.col("da_lmp").is_not_null() & pl.col("rt_lmp").is_not_null(),
+    SYSTEM: pl.all_horizontal(pl.col("load", "net_import", "reserve").is_not_null()),
+}
+
+
+@dataclass(eq=False)
+class Arrival:
+    """One file's rows for a dataset. `save` fills in the periods that they add and those that they revise."""
+
+    frame: pl.DataFrame
+    days: Collection[date]
+    upload: Upload
+    added: set[date] = field(default_factory=set)
+    revised: set[date] = field(default_factory=set)
+
+
+def _period(dataset: Dataset) -> pl.Expr:
+    return (pl.col("day") if dataset.hourly else pl.col("day").dt.month_start()).alias("period")
+
+
+def _order(dataset: Dataset) -> list[str]:
+    return list(dict.fromkeys(["day", *dataset.key]))
+
+
+def _filled(dataset: Dataset, frame: pl.DataFrame) -> dict[date, int]:
+    if dataset.every_hour:
+        counted = (pl.col("hour").filter(COMPLETE[dataset]) if dataset in COMPLETE else pl.col("hour")).n_unique()
+    else:
+        counted = pl.col("hour").count() if dataset.hourly else pl.len()
+    return dict(frame.group_by("day").agg(counted).rows())
+
+
+def _overlay(dataset: Dataset, frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """One row for each key, with the last value given for each of its columns."""
+    rows = pl.concat(frames).group_by(_order(dataset)).agg(pl.all().last(ignore_nulls=True))
+    return rows[frames[0].columns]
+
+
+def _merge(dataset: Dataset, before: pl.DataFrame, frame: pl.DataFrame) -> pl.DataFrame:
+    if dataset.replaces == "values":
+        return _overlay(dataset, [before, frame])
+    return pl.concat([before.join(frame, on=dataset.scope, how="anti"), frame])
+
+
+def _changes(dataset: Dataset, before: pl.DataFrame, after: pl.DataFrame) -> dict[date, Span]:
+    """By period, the first and last day on which the two can differ."""
+    last = pl.col("last_day").fill_null(LAST_DAY) if dataset.grain == "standing" else pl.col("day")
+    rows = pl.concat([before, after]).unique(keep="none")
+    spans = rows.group_by(_period(dataset)).agg(first=pl.col("day").min(), last=last.max())
+    return {period: (first, end) for period, first, end in spans.rows()}
+
+
+def _parquet(frame: pl.DataFrame) -> bytes:
+    frame.write_parquet(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def _keep_all(contents: Sequence[bytes]) -> list[str]:
+    """As `files.store.keep`, with two queries in all. Returns their checksums."""
+    sums = [hashlib.sha256(content).hexdigest() for content in contents]
+    known = StoredFile.objects.in_bulk(sums)
+    new = [
+        StoredFile(sha256, len(content), default_storage.save(f"{sha256[:2]}/{sha256}", ContentFile(content)))
+        for sha256, content in dict(zip(sums, contents, strict=True)).items()
+        if sha256 not in known
+    ]
+    StoredFile.objects.bulk_create(new, ignore_conflicts=True)
+    return sums
+
+
+def _current(dataset: Dataset, periods: Collection[date]) -> dict[date, Partition]:
+    current = Partition.objects.filter(dataset=dataset.name, current=True, period__range=(min(periods), max(periods)))
+    return {each.period: each for each in current.select_related("file").defer("filled") if each.period in periods}
+
+
+def _write(
+    dataset: Dataset,
+    frame: pl.DataFrame,
+    changes: dict[date, Span],
+    previous: dict[date, Partition],
+    uploads: dict[date, Upload],
+) -> None:
+    """The next version of each changed period."""
+    frame, periods = frame.sort(_order(dataset)), sorted(changes)
+    filled: dict[date, dict[str, int]] = {period: {} for period in periods}
+    for day, count in sorted(_filled(dataset, frame).items()):
+        filled.get(dataset.period_of(day), {})[day.isoformat()] = count
+    column, wanted = frame.select(_period(dataset)).to_series(), pl.Series(periods, dtype=pl.Date)
+    bounds = zip(column.search_sorted(wanted, "left"), column.search_sorted(wanted, "right"), strict=True)
+    parts = [frame.slice(start, end - start) for start, end in bounds]
+    sums = _keep_all([_parquet(part) for part in parts])
+    Partition.objects.filter(pk__in=[previous[each].pk for each in periods if each in previous]).update(current=False)
+    Partition.objects.bulk_create(
+        Partition(
+            dataset=dataset.name,
+            period=period,
+            version=previous[period].version + 1 if period in previous else 1,
+            file_id=sha256,
+            upload=uploads[period],
+            rows=part.height,
+            filled=filled[period],
+            changed_from=changes[period][0],
+            changed_to=changes[period][1],
+        )
+        for period, part, sha256 in zip(periods, parts, sums, strict=True)
+    )
+
+
+def _save_batch(dataset: Dataset, shares: Sequence[tuple[Arrival, pl.DataFrame, set[date]]]) -> None:
+    frames, periods = [frame for _, frame, _ in shares], {period for _, _, own in shares for period in own}
+    previous = _current(dataset, periods)
+    stored = {period: store.load(partition) for period, partition in previous.items()}
+    uploads = {}
+    for arrival, frame, own in shares:
+        added, revised = own - stored.keys(), own & stored.keys()
+        if revised:
+            before = pl.concat(stored[period] for period in revised)
+            revised &= _changes(dataset, before, _merge(dataset, before, frame)).keys()
+        arrival.added |= added
+        arrival.revised |= revised
+        uploads |= dict.fromkeys(added | revised, arrival.upload)
+    if not uploads:
+        return
+    # The files agree wherever they overlap, so their order does not matter.
+    overlap = sum(len(own) for _, _, own in shares) > len(periods)
+    after = _overlay(dataset, frames) if overlap else pl.concat(frames)
+    before = pl.concat([after.clear(), *stored.values()])
+    if stored:
+        after = _merge(dataset, before, after)
+    changes = {day: (day, day) for day in uploads} if dataset.hourly else _changes(dataset, before, after)
+    _write(dataset, after, changes, previous, uploads)
+
+
+def save(dataset: Dataset, arrivals: Sequence[Arrival]) -> None:
+    """Make one new version of each period that the files change, however many of them do."""
+    # Hourly data goes a month at a time, which bounds the memory and still needs few queries.
+    batches: dict[date | None, list[tuple[Arrival, pl.DataFrame, set[date]]]] = {}
+    for arrival in arrivals:
+        months: dict[date | None, set[date]] = {}
+        for day in arrival.days:
+            months.setdefault(day.replace(day=1) if dataset.hourly else None, set()).add(dataset.period_of(day))
+        for month, periods in months.items():
+            within = pl.col("day").is_between(min(periods), max(periods))
+            frame = arrival.frame.filter(within) if len(months) > 1 else arrival.frame
+            batches.setdefault(month, []).append((arrival, frame, periods))
+    for shares in batches.values():
+        _save_batch(dataset, shares)
+
+
+def withdraw(dataset: Dataset, rows: pl.DataFrame, upload: Upload) -> None:
+    """Make new versions without these rows."""
+    previous = _current(dataset, set(rows.select(_period(dataset)).to_series()))
+    before = pl.concat(map(store.load, previous.values()))
+    after = before.join(rows, on=dataset.key, how="anti")
+    _write(dataset, after, _changes(dataset, before, after), previous, dict.fromkeys(previous, upload))
