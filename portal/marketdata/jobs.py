@@ -9,5 +9,6 @@ from portal.jobs.runner import Progress, handles
 def run_import(job: Job, progress: Progress) -> dict[str, Any]:
     from portal.marketdata.importing import import_files  # Polars must stay out of the parent that forks workers
 
-    sent = [(name, StoredFile.objects.get(pk=sha256)) for name, sha256 in job.params["files"]]
+    stored = StoredFile.objects.in_bulk([sha256 for _, sha256 in job.params["files"]])
+    sent = [(name, stored[sha256]) for name, sha256 in job.params["files"]]
     return import_files(job.created_by, sent, progress)

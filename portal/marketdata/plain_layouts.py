@@ -128,7 +128,7 @@ APPLIED = _layout(
     _HOUR,
     _MARKET,
     _ASSET,
-    Column("mitigation_type", "type", "text", Type.GENERAL_ENERGY, choices=tuple(map(str, Type))),
+    Column("mitigation_type", "type", "text", Type.CONSTRAINED_ENERGY, choices=tuple(map(str, Type))),
     nil=("day", "market"),
 )
 OUTAGES = _layout(

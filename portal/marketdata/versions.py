@@ -1,19 +1,17 @@
 """Writing new versions to the Parquet store. The caller holds a transaction and the import lock."""
 
-import hashlib
 import io
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
-from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 
 from calc.clocks.hours import LAST_DAY
-from portal.files.models import StoredFile
 from portal.marketdata import store
 from portal.marketdata.datasets import HUB, PRICES, SYSTEM, Dataset
+from portal.marketdata.keeping import keep_all
 from portal.marketdata.models import Partition, Upload
 
 Span = tuple[date, date]
@@ -38,8 +36,13 @@ def _period(dataset: Dataset) -> pl.Expr:
     return (pl.col("day") if dataset.hourly else pl.col("day").dt.month_start()).alias("period")
 
 
-def _order(dataset: Dataset) -> list[str]:
-    return list(dict.fromkeys(["day", *dataset.key]))
+def _ranks(dataset: Dataset, frame: pl.DataFrame) -> list[pl.Series]:
+    """The day and the key, with each text as its rank, which sorts several times as fast."""
+    columns = (frame[name] for name in dict.fromkeys(["day", *dataset.key]))
+    return [
+        (each.cast(pl.Enum(each.unique().drop_nulls().sort())) if each.dtype == pl.String else each).to_physical()
+        for each in columns
+    ]
 
 
 def _filled(dataset: Dataset, frame: pl.DataFrame) -> dict[date, int]:
@@ -52,8 +55,9 @@ def _filled(dataset: Dataset, frame: pl.DataFrame) -> dict[date, int]:
 
 def _overlay(dataset: Dataset, frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
     """One row for each key, with the last value given for each of its columns."""
-    rows = pl.concat(frames).group_by(_order(dataset)).agg(pl.all().last(ignore_nulls=True))
-    return rows[frames[0].columns]
+    rows = pl.concat(frames)
+    ranks = [rank.alias(f"rank {at}") for at, rank in enumerate(_ranks(dataset, rows))]
+    return rows.group_by(ranks).agg(pl.col(rows.columns).last(ignore_nulls=True))[rows.columns]
 
 
 def _merge(dataset: Dataset, before: pl.DataFrame, frame: pl.DataFrame) -> pl.DataFrame:
@@ -75,19 +79,6 @@ def _parquet(frame: pl.DataFrame) -> bytes:
     return stream.getvalue()
 
 
-def _keep_all(contents: Sequence[bytes]) -> list[str]:
-    """As `files.store.keep`, with two queries in all. Returns their checksums."""
-    sums = [hashlib.sha256(content).hexdigest() for content in contents]
-    known = StoredFile.objects.in_bulk(sums)
-    new = [
-        StoredFile(sha256, len(content), default_storage.save(f"{sha256[:2]}/{sha256}", ContentFile(content)))
-        for sha256, content in dict(zip(sums, contents, strict=True)).items()
-        if sha256 not in known
-    ]
-    StoredFile.objects.bulk_create(new, ignore_conflicts=True)
-    return sums
-
-
 def _current(dataset: Dataset, periods: Collection[date]) -> dict[date, Partition]:
     current = Partition.objects.filter(dataset=dataset.name, current=True, period__range=(min(periods), max(periods)))
     return {each.period: each for each in current.select_related("file").defer("filled") if each.period in periods}
@@ -101,14 +92,15 @@ def _write(
     uploads: dict[date, Upload],
 ) -> None:
     """The next version of each changed period."""
-    frame, periods = frame.sort(_order(dataset)), sorted(changes)
+    frame, periods = frame.sort(_ranks(dataset, frame)), sorted(changes)
     filled: dict[date, dict[str, int]] = {period: {} for period in periods}
     for day, count in sorted(_filled(dataset, frame).items()):
         filled.get(dataset.period_of(day), {})[day.isoformat()] = count
     column, wanted = frame.select(_period(dataset)).to_series(), pl.Series(periods, dtype=pl.Date)
     bounds = zip(column.search_sorted(wanted, "left"), column.search_sorted(wanted, "right"), strict=True)
     parts = [frame.slice(start, end - start) for start, end in bounds]
-    sums = _keep_all([_parquet(part) for part in parts])
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        sums = keep_all(pool.map(_parquet, parts))
     Partition.objects.filter(pk__in=[previous[each].pk for each in periods if each in previous]).update(current=False)
     Partition.objects.bulk_create(
         Partition(
@@ -130,7 +122,7 @@ def _save_batch(dataset: Dataset, shares: Sequence[tuple[Arrival, pl.DataFrame, 
     frames, periods = [frame for _, frame, _ in shares], {period for _, _, own in shares for period in own}
     previous = _current(dataset, periods)
     stored = {period: store.load(partition) for period, partition in previous.items()}
-    uploads = {}
+    uploads: dict[date, Upload] = {}
     for arrival, frame, own in shares:
         added, revised = own - stored.keys(), own & stored.keys()
         if revised:

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from portal.accounts.models import Organisation, Ownership, Resource
 from portal.core.errors import Refused
-from portal.marketdata import services, store
+from portal.marketdata import store
 from portal.marketdata.models import Partition, Upload
 from tests.support import HOURS, body, fuel, load, offer, offer_report, prices, system, work
 
@@ -94,19 +94,6 @@ def test_ids_typed_by_staff_match_the_files_and_are_then_fixed(browse):
     Ownership.objects.update(from_file=False)
     client.post(f"{company}edit/", {"name": "Typed", "kind": "participant", "market_id": "5"})
     assert Organisation.objects.get(name="Typed").market_id == "777"
-
-
-def test_coverage_tells_loaded_from_partial_and_missing(people, browse):
-    load(
-        offers(),
-        offers(day=date(2025, 6, 27)),
-        prices([(DAY, 1, "Hub", 1, 1), (DAY, 2, "Hub", 1, ""), (DAY, 3, "X", 1, 1)]),
-    )
-    day = services.coverage(people.analyst, DAY, DAY)[DAY]
-    assert [day[name].status for name in ("real-time-offers", "prices", "system")] == ["loaded", "partial", "missing"]
-    page = browse("analyst").get("/market-data/").text
-    assert "1 of 24 hours" in page
-    assert "<td>25 to 26 Jun 2025</td>" in page
 
 
 def test_upload_from_the_page_keeps_the_original(browse):

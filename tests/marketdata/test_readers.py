@@ -4,18 +4,14 @@ from datetime import UTC, date, datetime
 import pytest
 
 from portal.core.errors import Refused
-from portal.marketdata import readers
 from portal.marketdata.layouts import TEMPLATES
+from tests.marketdata.files import frame, read
 from tests.support import HEADER, fuel, offer, offer_report, prices, system
 
 DAY = date(2025, 6, 24)
 CLEAN = "date,hour_ending,location,da_lmp,rt_lmp\n2025-06-24,19,.H.INTERNAL_HUB,1234.5,-12\n"
 NOTED = "date,hour_ending,load_mw,net_import_mw,reserve_mw,note\n"
 OFFERS = offer_report([offer(DAY, "01", 7, 81, (10.5, 40), (20, 60)), offer(DAY, "02", 7, 81, (10.5, 100))])
-
-
-def read(content, name="file.csv"):
-    return readers.read(name, content if isinstance(content, bytes) else content.encode())
 
 
 @pytest.mark.parametrize(
@@ -34,13 +30,14 @@ def read(content, name="file.csv"):
         CLEAN.replace("2025-06-24", "6/24/25"),
         CLEAN.replace("2025-06-24", "24/06/2025 00:00"),
         CLEAN.replace("2025-06-24", "24-Jun-25"),
+        CLEAN.replace("2025-06-24", "45832"),
         "Date;Hour Ending;Location;DA LMP;RT LMP\n24.06.2025;19;Hub;1.234,50;-12,00",
         "rt_lmp, note, da_lmp, location, hour_ending, date\n-12, x, 1234.5, .h.internal_hub, 19, 2025-06-24\n",
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(content):
     expected = (DAY, datetime(2025, 6, 24, 22, tzinfo=UTC), ".H.INTERNAL_HUB", 123450, -1200, None)
-    assert read(content).frame.drop("row").rows() == [expected]
+    assert frame(content).drop("row").rows() == [expected]
 
 
 def test_an_offer_report_survives_a_spreadsheet():
@@ -51,7 +48,7 @@ def test_an_offer_report_survives_a_spreadsheet():
         .replace("\n", "\r\n")
     )
     for text in (OFFERS, resaved):
-        rows = read(text).frame.select("participant", "asset", "economic_max", "price_1", "mw_1", "mw_2").rows()
+        rows = frame(text).select("participant", "asset", "economic_max", "price_1", "mw_1", "mw_2").rows()
         assert rows == [("7", "81", 100_000, 1050, 40_000, 60_000), ("7", "81", 100_000, 1050, 100_000, None)]
 
 
@@ -59,12 +56,18 @@ def test_an_offer_report_survives_a_spreadsheet():
 def test_a_report_of_several_days_keeps_its_months(form):
     rows = [offer(DAY, 1, 7, 81, (1, 1)).replace("06/24/2025", form.format(day)) for day in (6, 7, 8)]
     text = '"C","Report for: 06/06/2025 - 06/08/2025"\n' + offer_report(rows)
-    assert list(read(text).frame["day"]) == [date(2025, 6, day) for day in (6, 7, 8)]
+    assert list(frame(text)["day"]) == [date(2025, 6, day) for day in (6, 7, 8)]
 
 
 def test_a_reports_own_date_shows_that_its_rows_were_turned_day_first():
     text = '"C","Report for: 02/03/2025 - 02/03/2025"\n' + OFFERS.replace("06/24/2025", "03/02/2025")
-    assert set(read(text).frame["day"]) == {date(2025, 2, 3)}
+    assert set(frame(text)["day"]) == {date(2025, 2, 3)}
+
+
+def test_a_report_whose_dates_a_spreadsheet_swapped_is_refused():
+    text = '"C","Report for: 02/03/2025 - 02/03/2025"\n' + OFFERS.replace("06/24/2025", "2025-03-02")
+    with pytest.raises(Refused, match="swapped days and months"):
+        read(text)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +97,8 @@ def test_a_reports_own_date_shows_that_its_rows_were_turned_day_first():
         (system([(DAY, 1, -5, 0, 0)]), "column “load_mw”: '-5' is negative"),
         (fuel([(DAY, "gas", 3, "therm")]), "one of: $/MMBtu, $/gallon"),
         ("a,b\n1,2\n", "no header row of a known layout"),
-        (b"PK\x03\x04", "a workbook or an archive"),
+        (b"PK\x03\x04", "not a workbook or zip that can be read"),
+        (b"\x1f\x8b\x08", "a gzip archive"),
         (OFFERS.replace("2 lines", "3 lines"), "row 5: the T row counts 3 data rows, but the file has 2"),
         (OFFERS.split('"T"')[0], "no closing T row"),
         (OFFERS.replace("Real-Time", "Some"), "whether it is day-ahead or real-time"),
@@ -111,7 +115,7 @@ def test_a_bad_file_is_told_where_and_why(content, message):
 @pytest.mark.parametrize("text", ["No data exists for this period.\n", f'{HEADER}\n"T","0 lines"\n'])
 def test_the_isos_empty_report_has_no_rows(text):
     reading = read(text, "hbdayaheadenergyoffer_20250101.csv")
-    assert (reading.dataset.name, reading.frame.height) == ("day-ahead-offers", 0)
+    assert (reading.kind, reading.rows) == ("day-ahead-offers", 0)
 
 
 @pytest.mark.parametrize(
@@ -123,8 +127,8 @@ def test_the_isos_empty_report_has_no_rows(text):
     ],
 )
 def test_hours_around_a_clock_change(day, names, utc):
-    frame = read(prices((day, name, "Hub", 1, 1) for name in names)).frame
-    assert [hour.hour for hour in frame["hour"]] == utc
+    rows = frame(prices((day, name, "Hub", 1, 1) for name in names))
+    assert [hour.hour for hour in rows["hour"]] == utc
 
 
 def test_a_spring_day_cannot_have_both_hours_2_and_3():
@@ -135,4 +139,4 @@ def test_a_spring_day_cannot_have_both_hours_2_and_3():
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_each_template_reads_as_its_own_kind(name):
     reading = read(TEMPLATES[name])
-    assert (reading.dataset.name, reading.frame.height) == (name, 1)
+    assert (reading.kind, reading.rows) == (name, 1)

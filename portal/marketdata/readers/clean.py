@@ -36,10 +36,19 @@ def _row(header: Header, columns: list[Column]) -> str:
     return ",".join(cells.get(at, _UNREAD) for at in range(header.width))
 
 
+def _parse(header: Header, columns: list[Column], body: str) -> pl.DataFrame:
+    names = {header.positions[each.name]: each.name for each in columns}
+    numbers = {each.name: 10 ** PLACES[each.kind] for each in columns if each.kind in PLACES}
+    fields = (names.get(at, f"unread {at}") for at in range(header.width))
+    schema = {name: pl.Float64 if name in numbers else pl.String for name in fields}
+    cells = pl.scan_csv(body.encode(), has_header=False, schema=schema).select(names.values()).collect()
+    return cells.with_columns((pl.col(name) * unit).round().cast(pl.Int64) for name, unit in numbers.items())
+
+
 def split(source: Source, header: Header) -> Sheet | None:
     if header.delimiter != "," or "day" not in header.positions:
         return None
-    text, start, first_row, remarks = source.text, header.body_start, header.row + 1, []
+    text, start, first_row = source.text, header.body_start, header.row + 1
     end, count = len(text) - text.endswith("\n"), None
     if header.layout.tagged:
         if units := re.compile(rf'(?:H|"H")(?:,{_UNREAD}){{{header.width - 1}}}\n').match(text, start):
@@ -53,16 +62,6 @@ def split(source: Source, header: Header) -> Sheet | None:
     if not pl.Series([body]).str.contains(rf"\A{row}(?:\n{row})*\z").item():
         return None
 
-    fields = {
-        header.positions[each.name]: (each.name, pl.Float64 if each.kind in PLACES else pl.String) for each in columns
-    }
-    schema = pl.Schema([fields.get(at, (f"unread {at}", pl.String)) for at in range(header.width)])
-    values = [
-        (pl.col(each.name) * 10 ** PLACES[each.kind]).round().cast(pl.Int64) if each.kind in PLACES else each.name
-        for each in columns
-    ]
-    rows = pl.scan_csv(body.encode(), has_header=False, schema=schema).select(values)
-    cells = rows.collect().with_row_index("row", offset=first_row).with_columns(absent_columns(header))
-    if count:
-        remarks.append(Remark(first_row + cells.height, "T", count[1] or count[2]))
-    return Sheet(source, header, cells, remarks)
+    cells = _parse(header, columns, body).with_row_index("row", offset=first_row)
+    remarks = [Remark(first_row + cells.height, "T", count[1] or count[2])] if count else []
+    return Sheet(source, header, cells.with_columns(absent_columns(header)), remarks)

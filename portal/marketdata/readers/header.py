@@ -104,7 +104,9 @@ def _positions(place: str, layout: Layout, cells: list[str], groups: list[str], 
 
 
 def _check_size(source: Source, width: int) -> None:
-    rows = source.text.count("\n") + (not source.text.endswith("\n"))
+    rows = len(source.text)  # at most; a short file need not be counted
+    if rows > settings.MAX_SHEET_ROWS or rows * width > settings.MAX_SHEET_CELLS:
+        rows = source.text.count("\n") + (not source.text.endswith("\n"))
     for what, count, limit in (
         ("rows", rows, settings.MAX_SHEET_ROWS),
         ("columns", width, settings.MAX_SHEET_COLUMNS),

@@ -45,7 +45,7 @@ def _days_with(frame: pl.DataFrame, hour: str, length: int) -> set[date]:
 
 def _rounded(name: str, hours: pl.Expr) -> pl.Expr:
     """One hour's share in the stored unit, with a half rounded away from zero."""
-    divisor = hours * 10 ** (FUEL_PLACES - PLACES[name])
+    divisor: pl.Expr = hours * 10 ** (FUEL_PLACES - PLACES[name])
     return (pl.col(name).abs() * 2 + divisor) // (divisor * 2) * pl.col(name).sign()
 
 

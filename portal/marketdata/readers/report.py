@@ -1,13 +1,14 @@
 """What ISO New England's tagged reports have in common."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from typing import TypeVar
 
 import polars as pl
 
-from calc.clocks.hours import hours_of
+from calc.clocks.hours import hours_of, operating_day
 from portal.core import formats
 from portal.marketdata.columns import normal
 from portal.marketdata.datasets import Dataset
@@ -91,6 +92,6 @@ def date_order(sheet: Sheet, comments: str) -> spellings.Order:
 
 def short_days(frame: pl.DataFrame, what: str) -> list[str]:
     """A note of the days on which some hours have no rows."""
-    hours = frame.group_by("day").agg(pl.col("hour").n_unique()).rows()
-    short = [day for day, count in hours if count < len(hours_of(day))]
+    hours = Counter(map(operating_day, frame["hour"].unique().to_list()))
+    short = [day for day, count in hours.items() if count < len(hours_of(day))]
     return [f"Some hours have no {what} on {formats.day_ranges(short)}."] if short else []

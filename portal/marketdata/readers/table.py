@@ -151,7 +151,8 @@ def parse(
         "index": lambda text: label(text).lower(),
         **{kind: partial(spellings.scaled, places=places, mark=mark) for kind, places in PLACES.items()},
     }
-    own = {**(words or {}), **{each.name: partial(_choice, choices=each.choices) for each in columns if each.choices}}
+    own: dict[str, Parser] = {each.name: partial(_choice, choices=each.choices) for each in columns if each.choices}
+    own |= words or {}
     converted = []
     for each in columns:
         _check_filled(sheet, each)

@@ -4,6 +4,8 @@ import io
 import re
 import struct
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import reduce
 
 import fastexcel
@@ -76,28 +78,35 @@ def _prepare_xls(file: str, content: bytes) -> tuple[bytes, bool]:
     return content, _XLS_FROM_1904 in content
 
 
+@contextmanager
+def _refusing_damage(file: str) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        # Some damage makes the library panic, with an exception that cannot be imported.
+        if isinstance(error, fastexcel.FastExcelError) or type(error).__name__ == "PanicException":
+            raise BadFile(file, UNREADABLE) from None
+        raise
+
+
 class Workbook:
     def __init__(self, file: str, content: bytes, max_unzipped: int) -> None:
         self.file = file
         is_xls = content.startswith(XLS)
         content, self._from_1904 = _prepare_xls(file, content) if is_xls else _prepare_xlsx(file, content, max_unzipped)
-        try:
+        with _refusing_damage(file):
             self._reader = fastexcel.read_excel(content)
-        except fastexcel.FastExcelError:
-            raise BadFile(file, UNREADABLE) from None
         self.tabs: list[str] = self._reader.sheet_names
         if not self.tabs:
             raise BadFile(file, UNREADABLE)
 
     def sheet(self, tab: str, *, line_breaks: bool = False) -> Source | None:
         """None if the sheet is hidden. Without `line_breaks`, those within a cell become spaces."""
-        try:
+        with _refusing_damage(self.file):
             loaded = self._reader.load_sheet(tab, header_row=None, skip_rows=0, dtypes="string")
             if loaded.visible != "visible":
                 return None
             cells = loaded.to_polars()
-        except fastexcel.FastExcelError:
-            raise BadFile(self.file, UNREADABLE) from None
         cells = cells.select(pl.all().str.replace_all(r"\r\n?|\n", "\n" if line_breaks else " "))
         text = cells.write_csv(include_header=False) if cells.width else ""
         return Source(self.file, text, tab, serials=not self._from_1904)
