@@ -50,13 +50,13 @@ class _Entry:
 
 def _enter(user: User | None, received: Sequence[intake.Received]) -> list[_Entry]:
     """Record each file under each dataset that it feeds, unless it was imported before."""
-    earlier = Upload.objects.filter(file__in={each.file for each in received})
+    earlier = Upload.objects.filter(file__in={each.sha256 for each in received})
     known = {(each.file_id, each.dataset, each.read_as): each for each in earlier}
     entries, new, now = [_Entry(each) for each in received], [], clock.now()
     for entry in entries:
-        file, contents = entry.received.file, entry.received.contents
+        sha256, contents = entry.received.sha256, entry.received.contents
         for dataset in dict.fromkeys(each.dataset for each in contents.readings):
-            if same := known.get(key := (file.pk, dataset.name, contents.read_as)):
+            if same := known.get(key := (sha256, dataset.name, contents.read_as)):
                 if (note := f"The same file was imported on {formats.moment(same.imported_at)}.") not in contents.notes:
                     contents.notes.append(note)
                 continue
@@ -64,7 +64,7 @@ def _enter(user: User | None, received: Sequence[intake.Received]) -> list[_Entr
             days = [day for each in readings for day in each.days]
             known[key] = Upload(
                 name=entry.received.name.rpartition("/")[2],
-                file=file,
+                file_id=sha256,
                 dataset=dataset.name,
                 read_as=contents.read_as,
                 rows=sum(each.frame.height for each in readings),

@@ -16,6 +16,7 @@ from portal.files.models import StoredFile
 from portal.jobs.runner import Progress
 from portal.marketdata import readers
 from portal.marketdata.datasets import DATASETS
+from portal.marketdata.keeping import keep_all
 from portal.marketdata.readers import archive
 from portal.marketdata.readers.contents import Contents, Reading
 from portal.marketdata.readers.source import BadFile
@@ -31,7 +32,7 @@ class Received:
     """A file that was sent, or one from a zip."""
 
     name: str
-    file: StoredFile
+    sha256: str
     contents: Contents
 
 
@@ -59,14 +60,14 @@ def _check_agree(readings: Sequence[Reading]) -> None:
                 raise BadFile(other.file, problem, row)
 
 
-def _files(sent: Sent) -> list[tuple[archive.Member, StoredFile | None]]:
-    """With each zip's files in its place, none yet unpacked."""
-    found: list[tuple[archive.Member, StoredFile | None]] = []
+def _files(sent: Sent) -> list[tuple[archive.Member, str | None]]:
+    """With each zip's files in its place, not yet unpacked. The others come with their checksum."""
+    found: list[tuple[archive.Member, str | None]] = []
     total = 0
     for name, file in sent:
         members = archive.members(name, files.read(file))
         whole = archive.Member(name, file.size, partial(files.read, file))
-        found += [(each, None) for each in members] if members else [(whole, file)]
+        found += [(each, None) for each in members] if members else [(whole, file.sha256)]
         if (total := total + sum(each.size for each in members or [whole])) > settings.MAX_IMPORT_BYTES:
             limit = f"{settings.MAX_IMPORT_BYTES / 2**20:,.0f} MB"
             raise BadFile(name, f"unzipped, it takes the import past the limit of {limit}. Send the files in parts.")
@@ -81,18 +82,22 @@ def _read(member: archive.Member) -> Contents | BadFile:
 
 
 def read_all(sent: Sent, progress: Progress) -> list[Received]:
-    found, received, problems = _files(sent), [], []
+    found, read, problems = _files(sent), [], []
     with ThreadPoolExecutor(THREADS) as pool:
         outcomes = pool.map(_read, [member for member, _ in found])
-        for done, ((member, file), outcome) in enumerate(zip(found, outcomes, strict=True)):
+        for done, (member, _) in enumerate(found):
             progress(done, len(found) + 1, f"Reading {member.file}")
-            if isinstance(outcome, BadFile):
+            if isinstance(outcome := next(outcomes), BadFile):
                 problems.append(str(outcome))
-            elif not problems:
-                # A zip's file is kept by itself, so that it is known again however it is next sent.
-                received.append(Received(member.file, file or files.keep(member.content()), outcome))
+            else:
+                read.append(outcome)
     if problems:
         more = [f"{len(problems) - MAX_PROBLEMS} more files have problems."] * (len(problems) > MAX_PROBLEMS)
         raise Refused("\n".join([*problems[:MAX_PROBLEMS], *more]))
-    _check_agree([reading for each in received for reading in each.contents.readings])
-    return received
+    _check_agree([reading for contents in read for reading in contents.readings])
+    # A zip's file is kept by itself, so that it is known again however it is next sent.
+    unzipped = iter(keep_all(member.content() for member, sha256 in found if not sha256))
+    return [
+        Received(member.file, sha256 or next(unzipped), contents)
+        for (member, sha256), contents in zip(found, read, strict=True)
+    ]

@@ -44,7 +44,7 @@ SCC_REPORT = Layout(
         Column("Generator Name", "name", "text"),
         Column("Intermittent", "intermittent", "text", blank=True, choices=("Intermittent", "Non-intermittent")),
         Column("Load Zone", "zone", "location", blank=True),
-        Column("Fuel Type", "fuel", "index", blank=True),
+        Column("Fuel Type", "fuel", "text", blank=True),
         Column("Resource ID", "resource", "id", blank=True),
         Column("LP ID", "participant", "id"),
         Column("SCC (MW)", "summer", "mw", blank=True, negative=False, under="Summer"),

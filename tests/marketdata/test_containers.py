@@ -47,7 +47,7 @@ def xls(rows, *, last_row=None):
         place = struct.pack("<HHH", row, column, 0)
         if isinstance(value, str):
             return record(0x204, place + struct.pack("<HB", len(value), 0) + value.encode())
-        return record(0x205, place + b"\x2a\x01") if value is None else record(0x203, place + struct.pack("<d", value))
+        return record(0x203, place + struct.pack("<d", value))
 
     def book(offset):
         return begin(5) + record(0x85, struct.pack("<IBBBB", offset, 0, 0, 4, 0) + b"Data") + record(0xA)

@@ -32,7 +32,9 @@ def test_a_layout_needs_just_its_needed_columns_and_names_any_that_is_missing(la
     assert frame(without(layout, *optional)).schema == frame(without(layout)).schema
     for column in layout.columns:
         if column.needed:
-            with pytest.raises(Refused, match=f"row 1, column “{column.heading}”: this column is missing"):
+            # Without its type, applied mitigation has the columns of a schedule without its output.
+            message = "ambiguous.*“{}”" if column.name == "type" else "row 1, column “{}”: this column is missing"
+            with pytest.raises(Refused, match=message.format(column.heading)):
                 read(without(layout, column))
 
 

@@ -177,7 +177,15 @@ def test_eia_prices_skip_blanks_early_years_and_other_series():
 
 @pytest.mark.parametrize(
     "content",
-    [lmp_report(LMPS), LOAD, service(("2025-03-09T00:00-05:00", 1)), GAS, ftr_results(AWARD), scc_as_csv(JULY), hourly("2020-01-01", (1, 1, 1, 1))],
+    [
+        lmp_report(LMPS),
+        LOAD,
+        service(("2025-03-09T00:00-05:00", 1)),
+        GAS,
+        ftr_results(AWARD),
+        scc_as_csv(JULY),
+        hourly("2020-01-01", (1, 1, 1, 1)),
+    ],
 )
 def test_a_dataset_has_one_schema_whichever_reader_made_it(content):
     readings = read(content, "ME.csv").readings

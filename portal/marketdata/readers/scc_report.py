@@ -30,7 +30,7 @@ def _as_of(sheet: Sheet) -> date:
 
 
 def read(sheet: Sheet) -> Contents:
-    frame = table.parse(sheet, {"name": partial(table.title, sheet)}).with_columns(
+    frame = table.parse(sheet, {"name": partial(table.title, sheet), "fuel": normal}).with_columns(
         day=_as_of(sheet),
         fuel_index=pl.col("fuel").replace_strict(INDICES, default=None, return_dtype=pl.String),
         intermittent=pl.col("intermittent").replace({"Intermittent": "yes", "Non-intermittent": "no"}),

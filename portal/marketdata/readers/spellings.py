@@ -28,6 +28,8 @@ def _unsigned(text: str) -> tuple[int, str]:
     text = text.translate(_DRESSING).strip()
     if text.startswith("(") and text.endswith(")"):
         return -1, text[1:-1].strip()
+    if text.endswith("-"):
+        return -1, text[:-1].strip()
     return (-1, text[1:].strip()) if text.startswith("-") else (1, text.removeprefix("+"))
 
 
@@ -125,6 +127,8 @@ def day(text: str, order: Order | None, *, serials: bool = True) -> date:
 
 
 def hour_name(text: str) -> str:
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+?0?[01]", text, re.ASCII):
+        text = f"{Decimal(text):f}"
     found = re.fullmatch(r"(?:HE ?)?(\d{1,2})(?:[.,]0+|:00)? ?(X?)", text.upper(), re.ASCII)
     if not found or not 1 <= int(found[1]) <= 24:
         raise ValueError("is not an hour ending. Use 1 to 24, and 2X for the hour that repeats in autumn.")
