@@ -97,9 +97,9 @@ def _place_hours(sheet: Sheet, frame: pl.DataFrame) -> pl.DataFrame:
                 problem = f"{formats.day(day)} has no hour ending {name}: {hours}. Correct the hour, or remove the row."
                 forbid(sheet, frame, (pl.col("day") == day) & (pl.col("hour") == name), "hour", problem)
             starts.append((day, name, known[name]))
-    schema = pl.Schema({"day": pl.Date(), "hour": pl.String(), "start": pl.Datetime("us", "UTC")})
+    schema = pl.Schema({"day": pl.Date(), "hour": pl.String(), "instant": pl.Datetime("us", "UTC")})
     placed = frame.join(pl.DataFrame(starts, schema, orient="row"), on=["day", "hour"], maintain_order="left")
-    return placed.with_columns(hour="start").drop("start")
+    return placed.with_columns(hour="instant").drop("instant")
 
 
 def _check_unique(sheet: Sheet, frame: pl.DataFrame, dataset: Dataset) -> None:
