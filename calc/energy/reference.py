@@ -5,7 +5,9 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
+from functools import lru_cache
 from math import lcm
+from operator import mul
 from typing import NamedTuple
 
 from pydantic import Field
@@ -16,8 +18,16 @@ from calc.rulebooks import Rulebook
 from calc.units import MAX_PLACES, Number, Positive, quotient_to_cent, show, to_cent
 from calc.working import Working
 
-Priced = tuple[int, int]
-"""A price, or a sum of prices, and the fuel price of its day, as scaled integers. An unknown fuel's price is 1."""
+
+class Priced(NamedTuple):
+    """Prices, or sums of prices, each with the fuel price of its day, as scaled integers. An unknown fuel's is 1."""
+
+    prices: Sequence[int]
+    fuels: tuple[int, ...]
+
+    @classmethod
+    def of(cls, pairs: Sequence[tuple[int, int]]) -> "Priced":
+        return cls([price for price, _ in pairs], tuple(fuel for _, fuel in pairs))
 
 
 class Method(StrEnum):
@@ -30,25 +40,30 @@ class Method(StrEnum):
         return {"accepted-offer": "Accepted-offer", "lmp": "LMP-based", "cost": "Cost-based"}[self]
 
 
-def adjusted_mean(sums: Sequence[Priced], hours: int, fuel_today: int, places: int) -> Decimal:
+@lru_cache(maxsize=2048)  # resources on one fuel share their days
+def _over_one_denominator(fuels: tuple[int, ...]) -> tuple[int, list[int]]:
+    common = lcm(*fuels)
+    return common, [common // fuel for fuel in fuels]
+
+
+def adjusted_mean(sums: Priced, hours: int, fuel_today: int, places: int) -> Decimal:
     """The mean over `hours` of prices moved to today's fuel price, rounded to the cent and at no step before."""
-    common = lcm(*(fuel for _, fuel in sums))
-    total = sum(price * (common // fuel) for price, fuel in sums)
-    return quotient_to_cent(total * fuel_today, hours * common * 10**places)
+    common, weights = _over_one_denominator(sums.fuels)
+    return quotient_to_cent(sum(map(mul, sums.prices, weights)) * fuel_today, hours * common * 10**places)
 
 
 class Accepted(NamedTuple):
     """All of a block's accepted offers that its level depends on."""
 
     hours: int
-    sums: Sequence[Priced]
-    middle: tuple[Priced, Priced]
-    """In order of adjusted price; the same offer twice if the count is odd."""
+    sums: Priced
+    middle: Priced
+    """The middle two in order of adjusted price; the same offer twice if the count is odd."""
 
     @classmethod
-    def of(cls, offers: Sequence[Priced]) -> "Accepted":
-        ranked = sorted(offers, key=lambda each: Fraction(*each))
-        return cls(len(offers), offers, (ranked[(len(offers) - 1) // 2], ranked[len(offers) // 2]))
+    def of(cls, offers: Sequence[tuple[int, int]]) -> "Accepted":
+        ranked, count = sorted(offers, key=lambda each: Fraction(*each)), len(offers)
+        return cls(count, Priced.of(offers), Priced.of([ranked[(count - 1) // 2], ranked[count // 2]]))
 
     def mean_and_median(self, fuel_today: int, places: int) -> tuple[Decimal, Decimal]:
         """The level is the lower. Rounding keeps order, so that is also the lower of the exact two."""
@@ -114,7 +129,7 @@ def _scaled(value: Decimal | None) -> int:
     return 1 if value is None else int(Fraction(value) * 10**MAX_PLACES)
 
 
-def _history(given: ReferenceInput, field: str) -> list[Priced]:
+def _history(given: ReferenceInput, field: str) -> list[tuple[int, int]]:
     for index, hour in enumerate(hours := getattr(given, field)):
         if (hour.fuel_price is None) != (given.fuel_price is None):
             raise BadInput(
@@ -138,7 +153,7 @@ def reference_level(given: ReferenceInput, working: Working) -> ReferenceLevel:
         working.add("Accepted-offer level, the lower of the two", accepted, "$/MWh", section="III.A.7.3")
     elif lmps:
         count = lowest_priced(len(lmps), working.rules)
-        by_lmp = adjusted_mean(sorted(lmps, key=lambda each: each[0])[:count], count, today, MAX_PLACES)
+        by_lmp = adjusted_mean(Priced.of(sorted(lmps, key=lambda each: each[0])[:count]), count, today, MAX_PLACES)
         working.cite(working.rules.values.lmp_level_share)
         working.add(f"LMP-based level, from {count} of {len(lmps)} hours", by_lmp, "$/MWh", section="III.A.7.4")
     cost = None if given.cost_based is None else to_cent(given.cost_based)

@@ -1,5 +1,6 @@
 """Reading the Parquet store."""
 
+from collections.abc import Iterable
 from datetime import date
 
 import polars as pl
@@ -33,6 +34,12 @@ class Snapshot:
         )
         latest = {each.period: each for each in versions.select_related("file").defer("filled")}
         return list(latest.values())
+
+    def checksums(self, datasets: Iterable[Dataset], first: date, last: date) -> dict[tuple[str, date], str]:
+        """Of hourly datasets' files, by name and day, without reading them."""
+        names = [each.name for each in datasets]
+        versions = Partition.objects.filter(dataset__in=names, period__range=(first, last), pk__lte=self.newest)
+        return {(name, day): sha256 for name, day, sha256 in versions.values_list("dataset", "period", "file")}
 
     def between(self, dataset: Dataset, first: date, last: date) -> pl.DataFrame | None:
         """None if nothing is on file. A nil row has nulls for all but its day and market."""

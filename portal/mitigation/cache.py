@@ -18,7 +18,7 @@ def cached(key: object, build: Callable[[], pl.DataFrame]) -> pl.DataFrame:
     with suppress(OSError, pl.exceptions.PolarsError):
         return pl.read_ipc(path.read_bytes())
     frame, content = build(), io.BytesIO()
-    frame.write_ipc(content, compression="lz4")
+    frame.write_ipc(content)
     with suppress(OSError):  # a full or read-only disk only makes the next run slower
         settings.DIGEST_DIR.mkdir(exist_ok=True)
         draft = path.with_name(uuid.uuid4().hex)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
@@ -19,9 +20,14 @@ from portal.mitigation.inputs import Inputs, Items
 Hours = Mapping[datetime, Hour]
 
 
-def _by_hour(frame: pl.DataFrame, hours: Hours, *columns: str) -> Iterator[tuple[Hour, Any]]:
+def _by_hour(frame: pl.DataFrame, hours: Hours, *columns: str | pl.Expr) -> Iterator[tuple[Hour, list[Any]]]:
     for start, *lists in frame.group_by("hour").agg(*columns).rows():
-        yield hours[start], zip(*lists, strict=True)
+        yield hours[start], lists
+
+
+@lru_cache(maxsize=16384)
+def _schedule(output: int, point: int | None, manual: bool) -> Schedule:
+    return Schedule(megawatts(output), None if point is None else megawatts(point), manual)
 
 
 def add_system(inputs: Inputs, day: date, hours: Hours) -> None:
@@ -36,25 +42,24 @@ def add_prices(inputs: Inputs, day: date, market: Market, hours: Hours) -> None:
     prices = prices.select("hour", "location", lmp=MARKETS[market][1]).drop_nulls()
     for start, _, cents in prices.filter(location=data.HUB).rows():
         hours[start].hub_lmp = dollars(cents)
-    for hour, rows in _by_hour(prices.join(inputs.nodes(day), "location"), hours, "asset", "lmp"):
-        hour.node_lmps = {asset: dollars(cents) for asset, cents in sorted(rows)}
+    at_nodes = inputs.nodes(day).join(prices, "location", maintain_order="left")
+    for hour, (assets, lmps) in _by_hour(at_nodes, hours, "asset", "lmp"):
+        hour.node_lmps = dict(zip(assets, map(dollars, lmps), strict=True))
 
 
 def add_schedules(inputs: Inputs, day: date, market: Market, hours: Hours) -> list[Commitment]:
     """Marks who is committed in each hour, and returns the commitments that start on the day."""
+    committed: dict[datetime, set[str]] = {start: set() for start in hours}
     if (schedules := inputs.frame(data.SCHEDULES, day)) is not None:
-        for hour, rows in _by_hour(schedules.filter(market=market.value), hours, "asset", "output", "dispatch", "mode"):
-            hour.schedules = {
-                asset: Schedule(megawatts(output), None if point is None else megawatts(point), mode == "manual")
-                for asset, output, point, mode in rows
-            }
-    committed = {
-        start: {asset for asset, each in hour.schedules.items() if each.output > 0} for start, hour in hours.items()
-    }
+        running = pl.col("asset").filter(pl.col("output") > 0).alias("running")
+        columns = running, "asset", "output", "dispatch", pl.col("mode").eq_missing("manual")
+        for hour, (online, assets, *figures) in _by_hour(schedules.filter(market=market.value), hours, *columns):
+            hour.schedules = dict(zip(assets, map(_schedule, *figures), strict=True))
+            committed[hour.start].update(online)
     starting = []
     if (commitments := inputs.commitments(day)) is not None:
-        columns = "asset", "hour", "hours", "start", "reason"
-        for asset, first, count, start, reason in commitments.filter(market=market.value).select(columns).rows():
+        wanted = "asset", "hour", "hours", "start", "reason"
+        for asset, first, count, start, reason in commitments.filter(market=market.value).select(wanted).rows():
             period = [first + index * HOUR for index in range(count)]
             today = [each for each in period if each in hours]
             for each in today:
@@ -119,5 +124,6 @@ def add_networks(inputs: Inputs, day: date, hours: Hours) -> None:
 
 def add_lmp_pairs(inputs: Inputs, day: date, hours: Hours) -> None:
     if (pairs := inputs.frame(data.LMP_PAIRS, day)) is not None:
-        for hour, rows in _by_hour(pairs, hours, "asset", "test", "lmp_at_offer", "lmp_at_reference"):
+        for hour, columns in _by_hour(pairs, hours, "asset", "test", "lmp_at_offer", "lmp_at_reference"):
+            rows = zip(*columns, strict=True)
             hour.lmp_pairs = {(asset, test): (dollars(first), dollars(second)) for asset, test, first, second in rows}

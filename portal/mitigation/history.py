@@ -1,6 +1,6 @@
 """Sums up the days before an Operating Day for its reference levels. `calc` does the arithmetic that decides a cent."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -27,7 +27,7 @@ class AcceptedHistory(NamedTuple):
 class LmpHistory(NamedTuple):
     dispatched: int
     lowest: int
-    sums: list[Priced]
+    sums: Priced
     days: int
 
 
@@ -52,11 +52,7 @@ class History:
         inputs, days = self.inputs, list(days_between(first, last))
         if missing := [day for day in days if day not in self._digests]:
             since = missing[0] - freshness.LONGEST_COMMITMENT
-            files = {
-                (dataset.name, each.period): each.file_id
-                for dataset in (*digests.SOURCES, data.COMMITMENTS)
-                for each in inputs.snapshot.partitions(dataset, since, missing[-1])
-            }
+            files = inputs.snapshot.checksums((*digests.SOURCES, data.COMMITMENTS), since, missing[-1])
             rules = inputs.rules.values.on_peak_first, inputs.rules.values.on_peak_last, inputs.rules.holidays
             sites, nodes = None, ""
             for day in missing:
@@ -105,7 +101,7 @@ class History:
         for asset, flagged, operating, leads in totals.rows():
             past.flagged[asset], past.leads[asset] = (flagged, operating), leads
         rows, fuels = self._with_fuel(rows, indexes)
-        past.accepted = _accepted(rows, list(midpoints), fuels)
+        past.accepted = _accepted(rows, sorted(midpoints), fuels)
         unmet = {asset for asset, twice in midpoints if (asset, twice) not in past.accepted}
         for peak, column in ((True, "on_peak"), (False, "off_peak")):
             hours = rows.filter(pl.col("asset").is_in(list(unmet))).select("asset", "day", "fuel", lmp=column)
@@ -126,47 +122,49 @@ class History:
         return {asset: LmpHistory(count, lowest[asset], sums[asset], days) for asset, count, days in counts}
 
 
-def _priced(prices: list[int], places: list[int], fuels: list[int]) -> list[Priced]:
-    return list(zip(prices, map(fuels.__getitem__, places), strict=True))
+def _covering(rows: pl.DataFrame, midpoints: list[Midpoint]) -> pl.DataFrame:
+    """Each accepted block of the history, once for each of the sorted `midpoints` that it covers."""
+    # With the asset in its high bits, one sorted column finds a block's midpoints without a join.
+    starts = {asset: number << 48 for number, asset in enumerate(dict.fromkeys(asset for asset, _ in midpoints))}
+    places = pl.Series([starts[asset] + twice for asset, twice in midpoints], dtype=pl.Int64)
+    start = pl.col("asset").replace_strict(starts, default=None, return_dtype=pl.Int64)
+    lists = ["low", "high", "price", "hours"]
+    blocks = rows.select("day", "fuel", "divisor", "inferred", *lists, start=start).drop_nulls(["start", "low"])
+    blocks = blocks.explode(lists)
+    first, end = (places.search_sorted(blocks["start"] + 2 * blocks[edge], "right") for edge in ("low", "high"))
+    blocks = blocks.drop("start", "low", "high").with_columns(first=first, end=end).filter(first < end)
+    return (
+        blocks.with_columns(block=pl.int_ranges("first", "end", dtype=pl.UInt32)).drop("first", "end").explode("block")
+    )
 
 
 def _accepted(rows: pl.DataFrame, midpoints: list[Midpoint], fuels: list[int]) -> dict[Midpoint, AcceptedHistory]:
-    wanted = pl.DataFrame(midpoints, {"asset": pl.String, "twice": pl.Int64}, orient="row").with_row_index("block")
-    numbers = wanted.select("asset").unique().with_row_index("number").lazy()  # integers join far faster than text
-    lists = ["low", "high", "price", "hours"]
-    blocks = (
-        rows.lazy()
-        .drop_nulls("low")
-        .join(numbers, "asset")
-        .select("number", "day", "fuel", "divisor", "inferred", *lists)
+    matched, hours = _covering(rows, midpoints), pl.col("hours")
+    if matched.is_empty():
+        return {}
+    # A day has one fuel price for each block, so its offers can be added up before they are adjusted.
+    daily = matched.group_by("block", "day").agg(
+        (pl.col("price") * hours).sum(), hours.sum(), pl.col("fuel").first(), pl.col("inferred").max()
     )
-    twice, hours = pl.col("twice"), pl.col("hours")
-    matched = (
-        blocks.explode(lists)
-        .join(wanted.lazy().join(numbers, "asset").drop("asset"), "number")
-        .filter(2 * pl.col("low") < twice, twice <= 2 * pl.col("high"))
-        .select("block", "day", "fuel", "divisor", "inferred", "price", "hours")
-        .collect()
-        .lazy()
-    )
-    spans = matched.group_by("block").agg(
-        hours.sum().alias("count"), pl.col("day").n_unique(), pl.col("inferred").any()
-    )
-    merged = matched.group_by("block", "fuel", "price").agg(hours.sum(), pl.col("divisor").first()).collect().lazy()
-    sums = merged.group_by("block", "fuel").agg((pl.col("price") * hours).sum()).group_by("block").agg("price", "fuel")
+    table = daily.group_by("block").agg(hours.sum(), pl.len(), pl.col("inferred").max()).sort("block")
+    by_fuel = daily.group_by("block", "fuel").agg(pl.col("price").sum()).sort("block", "fuel")
+    sums = by_fuel.group_by("block", maintain_order=True).agg("price", "fuel").drop("block")
     # A float only puts the offers in order; the two in the middle go on as exact integers.
-    ranked = merged.sort("block", pl.col("price") / pl.col("divisor")).with_columns(
-        end=hours.cum_sum().over("block"), count=hours.sum().over("block")
-    )
+    ranked = matched.select("block", "price", "fuel", "hours", order=pl.col("price") / pl.col("divisor"))
+    ranked = ranked.sort("block", "order")
+    counts, ends = table["hours"], ranked["hours"].cum_sum()
     lower, upper = (
-        ranked.filter(pl.col("end") - hours <= rank, rank < pl.col("end")).select(
-            "block", pl.col("price", "fuel").name.prefix(prefix)
-        )
-        for prefix, rank in (("lower_", (pl.col("count") - 1) // 2), ("upper_", pl.col("count") // 2))
+        ranked.select("price", "fuel")[ends.search_sorted(counts.cum_sum() - counts + rank, "right")].rows()
+        for rank in ((counts - 1) // 2, counts // 2)
     )
     found = {}
-    table = spans.join(sums, "block").join(lower, "block").join(upper, "block").collect()
-    for block, count, days, inferred, totals, places, low, low_fuel, high, high_fuel in table.rows():
-        offers = Accepted(count, _priced(totals, places, fuels), ((low, fuels[low_fuel]), (high, fuels[high_fuel])))
+    for (block, count, days, inferred), (totals, places), *middle in zip(
+        table.rows(), sums.rows(), lower, upper, strict=True
+    ):
+        offers = Accepted(count, _priced(totals, places, fuels), _priced(*zip(*middle, strict=True), fuels=fuels))
         found[midpoints[block]] = AcceptedHistory(offers, days, inferred)
     return found
+
+
+def _priced(prices: Sequence[int], places: Sequence[int], fuels: list[int]) -> Priced:
+    return Priced(prices, tuple(map(fuels.__getitem__, places)))

@@ -38,7 +38,8 @@ class Shape(NamedTuple):
 
 def shapes_of(offers: pl.DataFrame) -> list[Shape]:
     heads = ["asset", "participant", "economic_min", "economic_max", "status", *FEE_COLUMNS]
-    distinct = offers.filter(AVAILABLE).group_by(*heads, *_CURVE, maintain_order=True).agg(pl.col("hour").to_physical())
+    rows = offers.filter(AVAILABLE)
+    distinct = rows.group_by(*heads, *_CURVE, maintain_order=True).agg(pl.col("hour").to_physical())
     # A datetime is slow to make, and a day has few.
     starts = offers["hour"].unique()
     named = dict(zip(starts.to_physical(), starts, strict=True))

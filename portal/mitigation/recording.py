@@ -1,13 +1,15 @@
 """Runs the screen and stores each day's result as a new version."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
 from django.db import transaction
 
 from calc import rulebooks
-from calc.clocks.hours import DAY
+from calc.clocks.hours import DAY, days_between
 from calc.energy.run.market import Held
 from portal import VERSION
 from portal.accounts.models import Organisation, Resource
@@ -26,6 +28,16 @@ from portal.mitigation.screening import DayResult, screen
 
 def rule_values(rules: rulebooks.Rulebook) -> dict[str, str]:
     return {name: str(value.value) for name, value in rules.values}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A day makes many objects and little garbage, and searching them as they come takes a sixth of its time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 class Recorder:
@@ -93,7 +105,12 @@ class Recorder:
 
     def run(self, first: date, last: date) -> Iterator[date]:
         """Yields each day as it is done."""
-        for day, result in screen(self.history, first, last, self._before(first)):
-            if result:
-                self.save(result)
+        results = screen(self.history, first, last, self._before(first))
+        for day in days_between(first, last):
+            with _collector_paused():
+                self._save_any(next(results)[1])
             yield day
+
+    def _save_any(self, result: DayResult | None) -> None:
+        if result:
+            self.save(result)

@@ -128,13 +128,15 @@ def screen_fees(result: HourResult) -> None:
     for asset in result.hour.committed:
         if (offer := result.hour.offers.get(asset)) is None:
             continue
-        if "fees" not in offer.known:
-            offer.known["fees"] = set(fee_verdicts(offer, result.rules).values())
-        if Verdict.FAILS in offer.known["fees"]:
+        if (verdicts := offer.known.get("fees")) is None:
+            verdicts = offer.known["fees"] = set(fee_verdicts(offer, result.rules).values()) - {Verdict.PASSES}
+        if not verdicts:
+            continue
+        if Verdict.FAILS in verdicts:
             test = result.test(offer, Type.FEES)
             test.conduct_failed = test.mitigated = True
             test.working.add("Committed in this hour", "Yes", section="III.A.5.5.7.1")
             explain_fees(offer, test.working)
             test.working.add("Duration", "Each hour in which a fee fails", section="III.A.5.8")
-        elif Verdict.UNTESTED in offer.known["fees"]:
+        else:
             result.could_not_test(asset, NO_FEE_LEVEL)

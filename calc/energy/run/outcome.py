@@ -1,5 +1,6 @@
 """The offer that stands for an hour: mitigated, capped, or held to its Stipulated Variable Cost."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from calc.energy.cost_based import FEES
@@ -46,12 +47,10 @@ def _mitigate(result: OfferResult, rules: Rulebook) -> list[Decimal]:
     return prices
 
 
-def _needs_adjusting(offer: Offer, rules: Rulebook) -> bool:
-    if "adjusted" not in offer.known:
-        limits = [rules.values.unverified_offer_cap.value, offer.stipulated_cost]
-        limit = min(each for each in limits if each is not None)
-        offer.known["adjusted"] = any(block.price > limit for block in offer.blocks)
-    return bool(offer.known["adjusted"])
+def needs_adjusting(offer: Offer, rules: Rulebook) -> bool:
+    cap = rules.values.unverified_offer_cap.value
+    limit = cap if offer.stipulated_cost is None else min(cap, offer.stipulated_cost)
+    return any(block.price > limit for block in offer.blocks)
 
 
 def _adjust(result: OfferResult, prices: list[Decimal], rules: Rulebook) -> None:
@@ -86,9 +85,10 @@ def _adjust(result: OfferResult, prices: list[Decimal], rules: Rulebook) -> None
             prices[index] = offer.stipulated_cost
 
 
-def settle_offers(result: HourResult) -> None:
-    for offer in result.hour.offers.values():
-        if _needs_adjusting(offer, result.rules):
+def settle_offers(result: HourResult, to_adjust: Iterable[Offer]) -> None:
+    """`to_adjust` holds the day's offers that `needs_adjusting`."""
+    for offer in to_adjust:
+        if result.hour.offers.get(offer.asset) is offer:
             result.of(offer)
     for each in result.offers.values():
         prices = _mitigate(each, result.rules) if each.mitigated else [block.price for block in each.offer.blocks]
