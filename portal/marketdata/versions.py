@@ -32,6 +32,10 @@ class Arrival:
     revised: set[date] = field(default_factory=set)
 
 
+Share = tuple[Arrival, pl.DataFrame, set[date]]
+"""An arrival's rows in one batch, and their periods."""
+
+
 def _period(dataset: Dataset) -> pl.Expr:
     return (pl.col("day") if dataset.hourly else pl.col("day").dt.month_start()).alias("period")
 
@@ -118,9 +122,24 @@ def _write(
     )
 
 
-def _save_batch(dataset: Dataset, shares: Sequence[tuple[Arrival, pl.DataFrame, set[date]]]) -> None:
-    frames, periods = [frame for _, frame, _ in shares], {period for _, _, own in shares for period in own}
-    previous = _current(dataset, periods)
+def _combine(dataset: Dataset, shares: Sequence[Share]) -> pl.DataFrame:
+    """The rows of several files, which agree wherever they overlap."""
+    key = list(dataset.key)
+    kept: dict[frozenset[date], list[pl.DataFrame]] = {}
+    for _, frame, periods in shares:
+        frames = kept.setdefault(frozenset(periods), [])
+        # A day's two LMP reports list the same rows in the same order, so they need no matching up.
+        if dataset.replaces == "values" and frames and frames[-1][key].equals(frame[key]):
+            twin = frames.pop()
+            frame = frame.with_columns(each.fill_null(twin[each.name]) for each in frame if each.has_nulls())
+        frames.append(frame)
+    frames = [frame for each in kept.values() for frame in each]
+    overlap = sum(len(periods) * len(each) for periods, each in kept.items()) > len(frozenset().union(*kept))
+    return _overlay(dataset, frames) if overlap else pl.concat(frames)
+
+
+def _save_batch(dataset: Dataset, shares: Sequence[Share]) -> None:
+    previous = _current(dataset, {period for _, _, own in shares for period in own})
     stored = {period: store.load(partition) for period, partition in previous.items()}
     uploads: dict[date, Upload] = {}
     for arrival, frame, own in shares:
@@ -133,9 +152,7 @@ def _save_batch(dataset: Dataset, shares: Sequence[tuple[Arrival, pl.DataFrame, 
         uploads |= dict.fromkeys(added | revised, arrival.upload)
     if not uploads:
         return
-    # The files agree wherever they overlap, so their order does not matter.
-    overlap = sum(len(own) for _, _, own in shares) > len(periods)
-    after = _overlay(dataset, frames) if overlap else pl.concat(frames)
+    after = _combine(dataset, shares)
     before = pl.concat([after.clear(), *stored.values()])
     if stored:
         after = _merge(dataset, before, after)
@@ -146,7 +163,7 @@ def _save_batch(dataset: Dataset, shares: Sequence[tuple[Arrival, pl.DataFrame, 
 def save(dataset: Dataset, arrivals: Sequence[Arrival]) -> None:
     """Make one new version of each period that the files change, however many of them do."""
     # Hourly data goes a month at a time, which bounds the memory and still needs few queries.
-    batches: dict[date | None, list[tuple[Arrival, pl.DataFrame, set[date]]]] = {}
+    batches: dict[date | None, list[Share]] = {}
     for arrival in arrivals:
         months: dict[date | None, set[date]] = {}
         for day in arrival.days:
