@@ -12,13 +12,17 @@ from django.conf import settings
 from portal import VERSION
 
 
+def fingerprint(key: object) -> str:
+    return hashlib.sha256(repr((VERSION, key)).encode()).hexdigest()
+
+
 def cached(key: object, build: Callable[[], pl.DataFrame]) -> pl.DataFrame:
     """`key` must have a `repr` that changes whenever the table would."""
-    path = settings.DIGEST_DIR / hashlib.sha256(repr((VERSION, key)).encode()).hexdigest()
+    path = settings.DIGEST_DIR / fingerprint(key)
     with suppress(OSError, pl.exceptions.PolarsError):
-        return pl.read_ipc(path.read_bytes())
+        return pl.read_ipc_stream(path.read_bytes())
     frame, content = build(), io.BytesIO()
-    frame.write_ipc(content)
+    frame.write_ipc_stream(content)
     with suppress(OSError):  # a full or read-only disk only makes the next run slower
         settings.DIGEST_DIR.mkdir(exist_ok=True)
         draft = path.with_name(uuid.uuid4().hex)

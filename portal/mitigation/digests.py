@@ -11,7 +11,7 @@ from portal.marketdata import datasets as data
 from portal.mitigation.blocks import blocks_of
 from portal.mitigation.inputs import Inputs
 
-FORMAT = 1
+FORMAT = 2
 """Raise it with any change to what a digest holds."""
 SOURCES = (*data.OFFERS, data.PRICES, data.SCHEDULES)
 MARKETS = {Market.DAY_AHEAD: (data.DAY_AHEAD_OFFERS, "da_lmp"), Market.REAL_TIME: (data.REAL_TIME_OFFERS, "rt_lmp")}
@@ -19,6 +19,7 @@ WHOSE = ["asset", "participant"]
 _NUMBERS = pl.List(pl.Int64)
 SCHEMA = pl.Schema(
     {
+        "day": pl.Date(),
         **dict.fromkeys(WHOSE, pl.String()),
         "inferred": pl.Boolean(),
         "operating": pl.Int64(),  # hours, without self-scheduled ones
@@ -32,7 +33,7 @@ _SCHEDULE = {"output": pl.Int64, "mode": pl.String, "flag": pl.String}
 
 def _offer_hours(inputs: Inputs, day: date, market: Market, offers: pl.DataFrame) -> pl.LazyFrame:
     """Each offer with its LMP and its schedule. `inferred` marks an asset that has no schedule all day."""
-    rows, lmp = offers.lazy().select("hour", *WHOSE, market=pl.lit(market.value)), MARKETS[market][1]
+    rows, lmp = offers.lazy().select("row", "hour", "market", *WHOSE).filter(market=market.value), MARKETS[market][1]
     if (prices := inputs.frame(data.PRICES, day)) is None:
         rows = rows.with_columns(lmp=pl.lit(None, pl.Int64))
     else:
@@ -52,12 +53,11 @@ def digest(inputs: Inputs, day: date) -> pl.DataFrame:
     offered = {market: each for market in Market if (each := inputs.frame(MARKETS[market][0], day)) is not None}
     if not offered:
         return pl.DataFrame(schema=SCHEMA)
-    hours = (
-        pl.concat(_offer_hours(inputs, day, *each) for each in offered.items()).collect().with_row_index("row").lazy()
-    )
-    offers = pl.concat(offered.values()).with_row_index("row")
-    blocks = blocks_of(offers, ["row"]).lazy()
-    return _summarise(inputs, day, hours, blocks)
+    # Rows are numbered before any join, since a join can change their order.
+    offers = pl.concat(each.with_columns(market=pl.lit(market.value)) for market, each in offered.items())
+    offers = offers.with_row_index("row")
+    hours = pl.concat(_offer_hours(inputs, day, market, offers) for market in offered).collect().lazy()
+    return _summarise(inputs, day, hours, blocks_of(offers, ["row"]).lazy())
 
 
 def _summarise(inputs: Inputs, day: date, hours: pl.LazyFrame, blocks: pl.LazyFrame) -> pl.DataFrame:
@@ -95,4 +95,4 @@ def _summarise(inputs: Inputs, day: date, hours: pl.LazyFrame, blocks: pl.LazyFr
         .group_by(WHOSE)
         .agg(inferred.any(), "low", "high", "price", "hours")
     )
-    return summary.join(accepted, WHOSE, "left").select(SCHEMA.names()).cast(SCHEMA).collect()
+    return summary.join(accepted, WHOSE, "left").with_columns(day=day).select(SCHEMA.names()).cast(SCHEMA).collect()

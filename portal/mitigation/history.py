@@ -14,6 +14,7 @@ from portal.marketdata import datasets as data
 from portal.mitigation import cache, digests, freshness
 from portal.mitigation.inputs import Inputs
 
+WORD = 2**32
 Midpoint = tuple[str, int]
 """An asset, and twice a block's midpoint in kW, which is a whole number."""
 
@@ -57,7 +58,7 @@ class History:
             sites, nodes = None, ""
             for day in missing:
                 if sites is not (sites := inputs.sites(day)):
-                    nodes = repr(sorted((asset, site.node) for asset, site in sites.items() if site.node))
+                    nodes = cache.fingerprint((rules, sorted((asset, site.node) for asset, site in sites.items())))
                 sources = [files.get((dataset.name, day)) for dataset in digests.SOURCES]
                 earlier = days_between(day - freshness.LONGEST_COMMITMENT, day)
                 key = digests.FORMAT, day, sources, [files.get((data.COMMITMENTS.name, each)) for each in earlier]
@@ -65,10 +66,8 @@ class History:
                 if not any(sources[: len(data.OFFERS)]):
                     frame = pl.DataFrame(schema=digests.SCHEMA)
                 else:
-                    frame = cache.cached((key, nodes, rules), build) if self._use_cache else build()
-                self._digests[day] = frame.insert_column(
-                    0, pl.Series("day", [day], pl.Date).new_from_index(0, len(frame))
-                )
+                    frame = cache.cached((key, nodes), build) if self._use_cache else build()
+                self._digests[day] = frame
         self._digests = {day: self._digests[day] for day in days}
         return pl.concat(self._digests.values(), rechunk=True)
 
@@ -123,7 +122,10 @@ class History:
 
 
 def _covering(rows: pl.DataFrame, midpoints: list[Midpoint]) -> pl.DataFrame:
-    """Each accepted block of the history, once for each of the sorted `midpoints` that it covers."""
+    """Each accepted block of the history, once for each of the sorted `midpoints` that it covers.
+
+    They come by midpoint, and then in order of adjusted price. A float only sets that order; no cent rests on one.
+    """
     # With the asset in its high bits, one sorted column finds a block's midpoints without a join.
     starts = {asset: number << 48 for number, asset in enumerate(dict.fromkeys(asset for asset, _ in midpoints))}
     places = pl.Series([starts[asset] + twice for asset, twice in midpoints], dtype=pl.Int64)
@@ -132,29 +134,30 @@ def _covering(rows: pl.DataFrame, midpoints: list[Midpoint]) -> pl.DataFrame:
     blocks = rows.select("day", "fuel", "divisor", "inferred", *lists, start=start).drop_nulls(["start", "low"])
     blocks = blocks.explode(lists)
     first, end = (places.search_sorted(blocks["start"] + 2 * blocks[edge], "right") for edge in ("low", "high"))
-    blocks = blocks.drop("start", "low", "high").with_columns(first=first, end=end).filter(first < end)
-    return (
-        blocks.with_columns(block=pl.int_ranges("first", "end", dtype=pl.UInt32)).drop("first", "end").explode("block")
-    )
+    order = (blocks["price"] / blocks["divisor"]).arg_sort()
+    pairs = pl.DataFrame({"block": pl.int_ranges(first[order], end[order], eager=True)}).with_row_index("place")
+    keys = pairs.explode("block").drop_nulls().select(_paired("block", "place")).to_series().sort()
+    columns = blocks.select("day", "fuel", "inferred", "price", "hours")
+    return columns[order[keys % WORD]].with_columns(block=keys // WORD)
+
+
+def _paired(high: str, low: str) -> pl.Expr:
+    """Two small numbers as one, which sorts and groups several times as fast."""
+    return pl.col(high).cast(pl.Int64) * WORD + pl.col(low).to_physical()
 
 
 def _accepted(rows: pl.DataFrame, midpoints: list[Midpoint], fuels: list[int]) -> dict[Midpoint, AcceptedHistory]:
-    matched, hours = _covering(rows, midpoints), pl.col("hours")
+    matched, hours = _covering(rows, midpoints).with_columns(pl.col("block").set_sorted()), pl.col("hours")
     if matched.is_empty():
         return {}
-    # A day has one fuel price for each block, so its offers can be added up before they are adjusted.
-    daily = matched.group_by("block", "day").agg(
-        (pl.col("price") * hours).sum(), hours.sum(), pl.col("fuel").first(), pl.col("inferred").max()
-    )
-    table = daily.group_by("block").agg(hours.sum(), pl.len(), pl.col("inferred").max()).sort("block")
-    by_fuel = daily.group_by("block", "fuel").agg(pl.col("price").sum()).sort("block", "fuel")
-    sums = by_fuel.group_by("block", maintain_order=True).agg("price", "fuel").drop("block")
-    # A float only puts the offers in order; the two in the middle go on as exact integers.
-    ranked = matched.select("block", "price", "fuel", "hours", order=pl.col("price") / pl.col("divisor"))
-    ranked = ranked.sort("block", "order")
-    counts, ends = table["hours"], ranked["hours"].cum_sum()
+    table = matched.group_by("block").agg(hours.sum(), pl.col("day").n_unique(), pl.col("inferred").any()).sort("block")
+    # Offers of days with one fuel price can be added up before they are adjusted.
+    by_fuel = matched.group_by(key=_paired("block", "fuel")).agg(total=(pl.col("price") * hours).sum()).sort("key")
+    key = pl.col("key")
+    sums = by_fuel.group_by(block=key // WORD, maintain_order=True).agg("total", key % WORD).drop("block")
+    counts, ends = table["hours"], matched["hours"].cum_sum()
     lower, upper = (
-        ranked.select("price", "fuel")[ends.search_sorted(counts.cum_sum() - counts + rank, "right")].rows()
+        matched.select("price", "fuel")[ends.search_sorted(counts.cum_sum() - counts + rank, "right")].rows()
         for rank in ((counts - 1) // 2, counts // 2)
     )
     found = {}
