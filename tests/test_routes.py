@@ -1,6 +1,7 @@
 """Every route, as every role, a rival company and a stranger."""
 
 import io
+from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
@@ -131,6 +132,14 @@ def expectations(w):
         "screening": [({}, MONITORS, None)],
         "screening-new": [({}, STAFF, STAFF)],
         "screened-day": [(pk(w.finding.screened), MONITORS, None)],
+        "screening-outdated": [({}, NOBODY, STAFF)],
+        "screening-replay": [(pk(w.finding.screened), NOBODY, STAFF)],
+        "what-ifs": [({}, MONITORS, None)],
+        "what-if-new": [({}, STAFF, STAFF)],
+        "what-if": [(pk(w.what_if), MONITORS, None)],
+        "reference-levels-export": [({}, MARKET, None)],
+        "reference-level-export": [(pk(w.level), OWNER, None)],
+        "check-offer": [({}, MARKET, MARKET)],
         "findings": [({}, MONITORS, None)],
         "finding": [(pk(w.finding), MONITORS, None)],
         "finding-confirm": [(pk(w.finding), {"supervisor"}, {"supervisor"})],
@@ -192,6 +201,10 @@ def expectations(w):
         "api-report-edition": [({**pk(w.report), "kind": "commission"}, MONITORS | {"commission"}, NOBODY)],
         "api-resource-list": [({}, SIGNED_IN, NOBODY)],
         "api-resource-detail": [(pk(w.finding.resource), OWNER, NOBODY)],
+        "api-offer-check": [({}, NOBODY, MARKET)],
+        "api-what-if-list": [({}, SIGNED_IN, STAFF)],
+        "api-what-if-detail": [(pk(w.what_if), MONITORS, NOBODY)],
+        "api-screening-replay": [(pk(w.finding.screened), NOBODY, STAFF)],
         "api-screening-list": [({}, SIGNED_IN, STAFF)],
         "api-screening-detail": [(pk(w.finding.screened), MONITORS, NOBODY)],
     }
@@ -208,6 +221,7 @@ def world(people):
     w.finding, w.upload, w.job = Finding.objects.get(), Upload.objects.first(), Job.objects.first()
     w.level = ReferenceLevel.objects.get(resource=w.finding.resource)
     w.applied = mitigation.confirm(people.supervisor, w.finding, ["12"], "Looks inflated")
+    w.what_if = mitigation.start_what_if(people.analyst, TIGHT, TIGHT, {"general_conduct_floor": Decimal(300)})
     w.invoice = invoice(people.participant, DAY)
     w.case = submit(people.participant, [ContentFile(b"Same-day gas was scarce", "a.txt")])
     w.evidence = w.case.attachments.get()

@@ -10,6 +10,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 
 from calc.clocks.hours import DAY, days_between
+from calc.energy.kinds import Type
 from portal.accounts import forms
 from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
@@ -19,9 +20,8 @@ from portal.demo import cast, proceedings
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
-from portal.marketdata import layouts, plain_layouts
-from calc.energy.kinds import Type
 from portal.jobs import runner
+from portal.marketdata import layouts, plain_layouts
 from portal.marketdata.models import Upload
 from portal.marketdata.services import start_import
 from portal.mitigation import services as mitigation

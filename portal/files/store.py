@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core.files.base import ContentFile
@@ -14,13 +14,21 @@ from portal.core.errors import Refused
 from portal.files.models import StoredFile
 
 
+def keep_all(contents: Iterable[bytes]) -> list[str]:
+    """Returns their checksums, after one write to the database."""
+    sums, new = [], {}
+    for content in contents:
+        sums.append(sha256 := hashlib.sha256(content).hexdigest())
+        name = f"{sha256[:2]}/{sha256}"
+        if sha256 not in new and not (default_storage.exists(name) and StoredFile.objects.filter(pk=sha256).exists()):
+            # If a crash left part of a file under this name, the storage picks another.
+            new[sha256] = StoredFile(sha256, len(content), default_storage.save(name, ContentFile(content)))
+    StoredFile.objects.bulk_create(new.values(), ignore_conflicts=True)
+    return sums
+
+
 def keep(content: bytes) -> StoredFile:
-    sha256 = hashlib.sha256(content).hexdigest()
-    if known := StoredFile.objects.filter(pk=sha256).first():
-        return known
-    # If a crash left part of a file under this name, the storage picks another.
-    path = default_storage.save(f"{sha256[:2]}/{sha256}", ContentFile(content))
-    return StoredFile.objects.get_or_create(pk=sha256, defaults={"size": len(content), "path": path})[0]
+    return StoredFile.objects.get(pk=keep_all([content])[0])
 
 
 def read(file: StoredFile) -> bytes:

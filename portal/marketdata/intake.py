@@ -16,7 +16,6 @@ from portal.files.models import StoredFile
 from portal.jobs.runner import Progress
 from portal.marketdata import readers
 from portal.marketdata.datasets import DATASETS
-from portal.marketdata.keeping import keep_all
 from portal.marketdata.readers import archive
 from portal.marketdata.readers.contents import Contents, Reading
 from portal.marketdata.readers.source import BadFile
@@ -96,7 +95,7 @@ def read_all(sent: Sent, progress: Progress) -> list[Received]:
         raise Refused("\n".join([*problems[:MAX_PROBLEMS], *more]))
     _check_agree([reading for contents in read for reading in contents.readings])
     # A zip's file is kept by itself, so that it is known again however it is next sent.
-    unzipped = iter(keep_all(member.content() for member, sha256 in found if not sha256))
+    unzipped = iter(files.keep_all(member.content() for member, sha256 in found if not sha256))
     return [
         Received(member.file, sha256 or next(unzipped), contents)
         for (member, sha256), contents in zip(found, read, strict=True)

@@ -15,7 +15,6 @@ from portal.core.roles import STAFF, require_role
 from portal.files import store as files
 from portal.jobs import runner
 from portal.jobs.models import Job
-from portal.marketdata.keeping import keep_all
 
 imported = Signal()
 """Sent with `user` and `spans`, each changed dataset's first and last day, inside the import's transaction."""
@@ -27,7 +26,7 @@ def start_import(user: User | None, sent: "Sequence[File[Any]]") -> Job:
     names = [files.clean_name(each.name) for each in sent]
     for name, each in zip(names, sent, strict=True):
         files.check_size(name, each.size, settings.MAX_MARKET_FILE_BYTES)
-    kept = [[name, sha256] for name, sha256 in zip(names, keep_all(each.read() for each in sent), strict=True)]
+    kept = [[name, sha256] for name, sha256 in zip(names, files.keep_all(each.read() for each in sent), strict=True)]
     subject = names[0] if len(names) == 1 else formats.count(len(names), "file")
     with transaction.atomic():
         job = runner.enqueue(user, "import", f"Import {subject}", files=kept)

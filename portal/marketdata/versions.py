@@ -9,9 +9,9 @@ from datetime import date
 import polars as pl
 
 from calc.clocks.hours import LAST_DAY
+from portal.files import store as files
 from portal.marketdata import store
 from portal.marketdata.datasets import HUB, PRICES, SYSTEM, Dataset
-from portal.marketdata.keeping import keep_all
 from portal.marketdata.models import Partition, Upload
 
 Span = tuple[date, date]
@@ -104,7 +104,7 @@ def _write(
     bounds = zip(column.search_sorted(wanted, "left"), column.search_sorted(wanted, "right"), strict=True)
     parts = [frame.slice(start, end - start) for start, end in bounds]
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        sums = keep_all(pool.map(_parquet, parts))
+        sums = files.keep_all(pool.map(_parquet, parts))
     Partition.objects.filter(pk__in=[previous[each].pk for each in periods if each in previous]).update(current=False)
     Partition.objects.bulk_create(
         Partition(

@@ -2,14 +2,26 @@
 
 import hashlib
 import io
+import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import timedelta
 
 import polars as pl
 from django.conf import settings
 
 from portal import VERSION
+
+KEPT = timedelta(days=120)
+
+
+def prune() -> None:
+    """A table whose inputs were corrected is never read again, and the rest are soon behind every window."""
+    for path in settings.DIGEST_DIR.glob("*"):
+        with suppress(OSError):
+            if path.stat().st_mtime < time.time() - KEPT.total_seconds():
+                path.unlink()
 
 
 def fingerprint(key: object) -> str:

@@ -12,7 +12,7 @@ from portal.core import formats
 from portal.jobs import runner
 from portal.jobs.models import Job, JobState
 from portal.marketdata.models import newest_partition
-from portal.mitigation import freshness
+from portal.mitigation import cache, freshness
 from portal.mitigation.models import ScreenedDay
 from portal.mitigation.recording import Recorder
 from portal.mitigation.services import RunRequest
@@ -71,6 +71,7 @@ def _day_summary(day: date, screened: ScreenedDay | None) -> dict[str, Any]:
 def run(job: Job, progress: runner.Progress) -> dict[str, Any]:
     request, newest = RunRequest(**job.params), newest_partition()
     freshness.review_data()
+    cache.prune()
     recorder, done = Recorder(job, request.rules, newest), ScreenedDay.objects.filter(job=job)
 
     def screen_here(first: date, last: date) -> None:

@@ -1,5 +1,7 @@
 """Replays, what-ifs, runs that start by themselves, and long runs."""
 
+import os
+import time
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -14,7 +16,7 @@ from portal.marketdata.services import start_import
 from portal.mitigation import freshness, runs, services
 from portal.mitigation.models import Finding, ReferenceLevel, ScreenedDay, WhatIf
 from tests.mitigation.paper import RT, UNIT, Paper, level, mitigated, screened, table
-from tests.support import AFTER, QUIET, TIGHT, finish, load, paper_market, screen, work
+from tests.support import AFTER, QUIET, TIGHT, finish, load, offer, offer_report, paper_market, screen, work
 
 pytestmark = pytest.mark.django_db
 
@@ -63,6 +65,32 @@ def test_a_damaged_or_missing_digest_is_made_again(settings, tmp_path):
         path.write_bytes(b"not a table")
     screen(TIGHT)
     assert level().blocks == before != []
+
+
+def test_old_digests_are_cleared_away(settings, tmp_path):
+    settings.DIGEST_DIR = tmp_path
+    for name, days in (("old", 121), ("recent", 119)):
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (time.time() - days * 86400,) * 2)
+    overnight().run()
+    assert [(tmp_path / name).exists() for name in ("old", "recent")] == [False, True]
+
+
+def test_a_large_day_keeps_each_offer_with_its_own_schedule():
+    """Large enough that Polars joins it in pieces, and so out of order."""
+    assets, hours = range(1, 701), range(1, 25)
+    rows = [offer(QUIET, hour, 1, asset, (asset + hour, 100)) for hour in hours for asset in assets]
+    ran = [(QUIET, hour, RT, asset, 100 * (hour == asset % 24 + 1)) for hour in hours for asset in assets]
+    load(
+        offer_report([*rows, *(offer(TIGHT, 1, 1, asset, (1, 100)) for asset in assets)]),
+        table("schedules", ran),
+        table("prices", [(QUIET, hour, "Hub", 999, 999) for hour in hours]),
+    )
+    screen(TIGHT)
+    levels = dict(ReferenceLevel.objects.values_list("resource__market_id", "blocks__0__mean"))
+    assert {int(asset): float(mean) for asset, mean in levels.items()} == {
+        each: each + each % 24 + 1 for each in assets
+    }
 
 
 def test_a_what_if_stands_beside_the_rulebook_and_stores_no_finding(browse):
