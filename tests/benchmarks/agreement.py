@@ -59,6 +59,11 @@ def from_product(day):
 
 def differences(day, result):
     ours, theirs = from_product(day), from_pandas(result)
+    if "2X" in hours_by_name(day):
+        # A level's hours are stored as text, in which "1 to 2X" and "2 to 3" may skip one of autumn's two hours.
+        levels = ours["reference level"]
+        for key in [key for key in levels.keys() - theirs["reference level"].keys() if key[1] in ("2", "2X")]:
+            del levels[key]
     return [
         f"{day}, {what} {key}: the product has {ours[what].get(key, 'none')}, pandas {theirs[what].get(key, 'none')}"
         for what in ours

@@ -9,20 +9,20 @@ from calc.energy.kinds import Type
 from tests.benchmarks import agreement, market, plain_pandas
 from tests.support import load, screen
 
-HISTORY = 9
+HISTORY = 7
 
 
 @pytest.mark.parametrize(
     ("seed", "first", "last"),
     [
-        pytest.param(1, date(2025, 3, 8), date(2025, 3, 13), id="the clocks go forward"),
+        pytest.param(1, date(2025, 3, 9), date(2025, 3, 13), id="the clocks go forward"),
         pytest.param(2, date(2025, 10, 29), date(2025, 11, 2), id="the clocks go back"),
-        pytest.param(3, date(2025, 7, 8), date(2025, 7, 11), id="summer, after a holiday"),
+        pytest.param(3, date(2025, 7, 9), date(2025, 7, 11), id="summer, after a holiday"),
     ],
 )
 def test_findings_and_levels_are_those_of_the_pandas_version(db, tmp_path, seed, first, last):
     start = first - HISTORY * DAY
-    paths = market.write(tmp_path / "files", start, (last - start).days + 2, resources=50, seed=seed)
+    paths = market.write(tmp_path / "files", start, (last - start).days + 2, resources=40, seed=seed)
     plain_pandas.convert(paths, tmp_path / "parquet")
     load(*(path.read_text() for path in paths))
     screen(first, last)

@@ -1,6 +1,6 @@
 """A seeded market of any size, as the files that the portal imports: `python -m tests.benchmarks.market FOLDER DAYS`.
 
-Most days are calm. Wednesdays are tight and Thursdays congested, so every week has all seven types of mitigation.
+Most days are calm. Wednesdays are tight and Thursdays congested, which brings on all seven types of mitigation.
 """
 
 from collections import defaultdict

@@ -27,6 +27,7 @@ SHAPE = (
 # By weekday: the peak as a share of capacity. Wednesday is tight, and on Thursday only Boston is.
 PEAKS = (0.55, 0.58, 0.83, 0.66, 0.56, 0.49, 0.47)
 TIGHT, CONGESTED = 2, 3
+IMPORTS = 0.07
 EVENING, NIGHT_HOURS = 20, 9
 
 
@@ -59,9 +60,9 @@ class Day:
         self.clock = np.array([int(name.rstrip("X")) for name in self.names])
         self.shape = len(self.names), fleet.size
         self.tight, self.stressed = day.weekday() == TIGHT, day.weekday() in (TIGHT, CONGESTED)
-        self._demand()
         self._availability()
         self._offers()
+        self._demand()
         self.lmp, self.separation, self.output = {}, {}, {}
         for market in (DAY_AHEAD, REAL_TIME):
             self._clear(market)
@@ -69,10 +70,15 @@ class Day:
     def _demand(self):
         capacity, hours = self.fleet.mw.sum(), len(self.names)
         load = capacity * PEAKS[self.day.weekday()] * SHAPE[self.clock - 1] * self.rng.normal(1, 0.012)
+        if self.tight:
+            # At the peak, supply short of oil would just meet load if none of it were withheld.
+            cheap = self.mw * (self.price[DAY_AHEAD] < 140)
+            withheld = self.fleet.mw[self.fleet.withholds].sum()
+            load *= (cheap[load.argmax()].sum() - withheld / 2 + capacity * IMPORTS) / load.max()
         shares = LOAD_SHARE.copy()
         shares[BOSTON] *= 1.3 if self.day.weekday() == CONGESTED else 1
         self.zone_load = (load[:, None] * shares * self.rng.normal(1, 0.006, (hours, 8))).round(1)
-        self.zone_import = (capacity * 0.07 * IMPORT_SHARE * self.rng.normal(1, 0.03, (hours, 1))).round(1)
+        self.zone_import = (capacity * IMPORTS * IMPORT_SHARE * self.rng.normal(1, 0.03, (hours, 1))).round(1)
         # Boston's load stays within what can reach it, so that a small market can always be dispatched.
         self.boston_limit = sum(mw for (_, zone), mw in self.fleet.limits.items() if zone == BOSTON)
         inside = self.fleet.mw[self.fleet.zone == BOSTON].sum()
@@ -80,7 +86,14 @@ class Day:
 
     def _availability(self):
         fleet, rng = self.fleet, self.rng
-        cast = fleet.withholds | fleet.local_power | fleet.dear_start | fleet.needed | (fleet.kind == "nuclear")
+        cast = (
+            fleet.withholds
+            | fleet.local_power
+            | fleet.dear_start
+            | fleet.needed
+            | fleet.manual
+            | (fleet.kind == "nuclear")
+        )
         self.out = (rng.random(fleet.size) < 0.04) & ~cast & (fleet.mw < 0.015 * fleet.mw.sum())
         weather = np.where(fleet.kind == "renewable", rng.uniform(0.3, 1, self.shape), 1)
         self.maximum = (fleet.mw * np.where(fleet.shaped, weather, weather[0])).round(1)
@@ -102,8 +115,8 @@ class Day:
         price *= (fleet.markup * rng.normal(1, 0.015, fleet.size))[:, None]
         top = (fleet.blocks - 1)[:, None] == BLOCKS
         price = np.where(top & (fleet.top_price > 0)[:, None], fleet.top_price[:, None], price)
-        price[fleet.manual] *= 1 + 0.25 * top[fleet.manual]
-        price[fleet.needed] *= 1.2 if self.day.toordinal() % 3 else 1
+        price[fleet.manual] *= 1.3 if self.day.weekday() == CONGESTED else 1
+        price[fleet.needed] *= 1.5 if self.day.weekday() in (0, CONGESTED) else 1
         by_hour = np.where(fleet.shaped & (fleet.top_price == 0), 0.75 + 0.3 * SHAPE[self.clock - 1, None], 1)
         price = price * by_hour[..., None]
         peak = ((self.clock >= 13) & (self.clock <= 21))[:, None]
@@ -112,7 +125,7 @@ class Day:
             price[:, fleet.above_cap] = np.where(top, rng.uniform(1050, 2400), price)[:, fleet.above_cap]
         real_time = price.copy()
         if self.tight:
-            real_time[peak & fleet.withholds] += 330 + 10 * BLOCKS
+            real_time[peak & fleet.withholds] += 125 + 2 * BLOCKS
         self.changed = np.flatnonzero(fleet.thermal & (rng.random(fleet.size) < 0.02))
         self.changed_in = rng.integers(5, 20, len(self.changed))
         for resource, hour in zip(self.changed, self.changed_in, strict=True):
@@ -133,8 +146,9 @@ class Day:
         system = clearing(price, self.mw, demand.sum(1))
         own = demand[:, BOSTON] - self.boston_limit
         local = np.where(own > 0, clearing(price[:, inside], self.mw[:, inside], own), system)
-        # Voltage limits that the interfaces do not show also bind at the peak of a stressed day.
-        floor = np.where(self.stressed & (self.clock >= 16) & (self.clock <= 20), system + 95, system)
+        # Voltage limits that the interfaces do not show also bind, on Thursdays until after midnight.
+        first, last = {TIGHT: (16, 20), CONGESTED: (16, 24), CONGESTED + 1: (1, 2)}.get(self.day.weekday(), (0, 0))
+        floor = system + 45 * ((first <= self.clock) & (self.clock <= last))
         self.separation[market] = separation = np.maximum(local, floor) - system
         congestion = separation[:, None] * (fleet.location_zone == BOSTON)
         self.lmp[market] = lmp = (system[:, None] * fleet.loss + congestion).round(2)
@@ -197,10 +211,12 @@ class Day:
         held |= self._overnight(self.day - timedelta(1)) & (position < NIGHT_HOURS - (25 - EVENING))
         peak = ((self.clock >= 17) & (self.clock <= 19))[:, None]
         called = peak & self.stressed & (fleet.dear_start | fleet.local_power | fleet.dear_no_load) & ~self.out
-        manual = peak & fleet.manual & (self.day.weekday() in (1, 2)) & ~self.out
+        instructed = fleet.manual & (self.day.weekday() in (1, CONGESTED))
+        manual = np.isin(self.clock, (9, 10, 11))[:, None] & instructed
+        ramping_down = (self.clock == 12)[:, None] & instructed
         output = dict(self.output)
         output[REAL_TIME] = np.maximum(output[REAL_TIME], (held | called) * fleet.minimum)
-        output[REAL_TIME] = np.where(manual, self.maximum, output[REAL_TIME])
+        output[REAL_TIME] = np.select([manual, ramping_down], [self.maximum, 0.8 * self.maximum], output[REAL_TIME])
 
         schedules, commitments = [], []
         for market, mw in output.items():
@@ -270,8 +286,8 @@ class Day:
             hour = int(np.flatnonzero(self.clock == 18)[0])
             test, whose = ("general", fleet.withholds) if self.tight else ("constrained-area", fleet.local_power)
             resource = np.flatnonzero(whose)[0]
-            lmp = float(self.lmp[REAL_TIME][hour, resource])
-            pair = ("18", int(fleet.asset[resource]), test, lmp, round(lmp * rng.uniform(0.2, 0.6), 2))
+            lmp = float(max(self.lmp[REAL_TIME][hour, resource], self.price[REAL_TIME][hour, resource, 0]))
+            pair = ("18", int(fleet.asset[resource]), test, lmp, round(lmp * rng.uniform(0.2, 0.3), 2))
             tables["lmp-pairs"] = self._rows("hour_ending asset test lmp_at_offer lmp_at_reference", [pair])
         return tables
 

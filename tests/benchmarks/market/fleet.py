@@ -117,8 +117,9 @@ class Fleet:
         self.above_cap = pick(free & oil, 0.007, free)
         self.cost_of_service = pick(free & oil & ~self.above_cap, 0, free)
         self.requests_cost = pick(free & gas, 0.01, free)
-        self.manual = pick(free & oil & (self.blocks > 1) & ~self.above_cap, 0.007, free)
+        self.manual = pick(free & oil & ~self.above_cap & ~self.cost_of_service, 0.007, free)
         self.has_costs |= self.withholds | self.local_power | self.dear_start | self.needed | self.dear_no_load
+        self.has_costs |= self.manual
 
     @property
     def limits(self):

@@ -38,7 +38,7 @@ def cents(dollars):
 def on_peak(hours):
     local = pd.Series(hours.unique(), index=hours.unique()).dt.tz_convert(EASTERN).dt.tz_localize(None)
     holidays = Nerc().holidays(local.min().normalize(), local.max())
-    return hours.map(local.dt.hour.between(7, 22) & (local.dt.weekday < 5) & ~local.dt.normalize().isin(holidays))
+    return hours.map(local.dt.hour.between(7, 22) & (local.dt.day_of_week < 5) & ~local.dt.normalize().isin(holidays))
 
 
 class Levels:
