@@ -128,7 +128,7 @@ APPLIED = _layout(
     _HOUR,
     _MARKET,
     _ASSET,
-    Column("mitigation_type", "type", "text", Type.GENERAL_ENERGY, choices=tuple(map(str, Type))),
+    Column("mitigation_type", "type", "text", Type.CONSTRAINED_ENERGY, choices=tuple(map(str, Type))),
     nil=("day", "market"),
 )
 OUTAGES = _layout(
@@ -171,6 +171,7 @@ RESOURCES = _layout(
     _amount("summer_mw", "summer", "mw", "100", optional=True),
     _amount("winter_mw", "winter", "mw", "110", optional=True),
     _choice("intermittent", ("no", "yes"), optional=True),
+    _column("participant", "id", "", optional=True),
 )
 COST_DATA = _layout(
     data.COST_DATA,
