@@ -1,7 +1,7 @@
 """Time, memory and database size for a year of both markets: `python -m tests.benchmarks.year`.
 
 First `imm mitigate` runs a quarter, a half and all of the period. Then Celery runs all of it with one worker process,
-and with two. Every run starts with no digests. Memory is the peak resident size of the largest process.
+and with two. Every run includes start-up, and has no digests. Memory is the peak resident size of the largest process.
 """
 
 import argparse
@@ -58,9 +58,8 @@ def by_workers(portal, last, count):
     def finished(job):
         return wait_for(Job.objects.filter(pk=job.pk, finished_at__isnull=False).first, "the run", PATIENCE)
 
-    worker = start(portal, [sys.executable, "-P", "-m", *processes.worker(), "--concurrency", str(count), "-l", "info"])
+    worker = start(portal, [sys.executable, "-P", "-m", *processes.worker(), "--concurrency", str(count)])
     try:
-        wait_for(lambda: "ready." in portal.log.read_text(), "the worker")
         started = time.perf_counter()
         job = finished(start_run(None, FIRST, last))
         seconds = time.perf_counter() - started
