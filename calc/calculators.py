@@ -14,6 +14,7 @@ from calc.energy import (
     reference,
 )
 from calc.registry import REGISTRY
+from calc.screens import competition, divergence, ftr_cap, parameters, withholding
 
 _MODULES = (
     deadline,
@@ -27,6 +28,11 @@ _MODULES = (
     impact,
     pivotal,
     reference,
+    competition,
+    divergence,
+    ftr_cap,
+    parameters,
+    withholding,
 )
 
 CALCULATORS = dict(sorted(REGISTRY.items()))

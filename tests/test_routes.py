@@ -24,7 +24,9 @@ from portal.mitigation.models import Finding, ReferenceLevel
 from portal.notifications import feeds
 from portal.notifications.models import Notification
 from portal.reports import services as reports
+from portal.screens.models import Flag
 from tests.cases.support import DAY, draft, invoice, move, submit
+from tests.screens.support import levels
 from tests.support import TIGHT, body, load, paper_market, screen, work
 
 STAFF = {"analyst", "supervisor"}
@@ -134,6 +136,8 @@ def expectations(w):
         "findings": [({}, MONITORS, None)],
         "finding": [(pk(w.finding), MONITORS, None)],
         "finding-confirm": [(pk(w.finding), {"supervisor"}, {"supervisor"})],
+        "flags": [({}, MONITORS, None)],
+        "flag": [(pk(w.flag), MONITORS, None)],
         "applied-mitigations": [({}, MARKET, None)],
         "applied-mitigation": [(pk(w.applied), OWNER, None)],
         "reference-levels": [({}, MARKET, None)],
@@ -177,6 +181,10 @@ def expectations(w):
         "api-finding-list": [({}, SIGNED_IN, NOBODY)],
         "api-finding-detail": [(pk(w.finding), MONITORS, NOBODY)],
         "api-finding-confirm": [(pk(w.finding), NOBODY, {"supervisor"})],
+        "api-flag-list": [({}, SIGNED_IN, NOBODY)],
+        "api-flag-detail": [(pk(w.flag), MONITORS, NOBODY)],
+        "api-measures-list": [({}, SIGNED_IN, NOBODY)],
+        "api-measures-detail": [(pk(w.flag.screened.measures), MONITORS, NOBODY)],
         "api-import-list": [({}, SIGNED_IN, STAFF)],
         "api-import-detail": [(pk(w.upload), MONITORS, NOBODY)],
         "api-invoice-list": [({}, SIGNED_IN, NOBODY)],
@@ -203,8 +211,9 @@ def world(people):
     w.affiliation = Affiliation.objects.create(
         organisation=w.company, affiliate=people.third.organisation, first_day=DAY
     )
-    load(*paper_market())
+    load(*paper_market(), levels(TIGHT, 100, 51002, {"economic-maximum": 600}))
     screen(TIGHT)
+    w.flag = Flag.objects.get()
     w.finding, w.upload, w.job = Finding.objects.get(), Upload.objects.first(), Job.objects.first()
     w.level = ReferenceLevel.objects.get(resource=w.finding.resource)
     w.applied = mitigation.confirm(people.supervisor, w.finding, ["12"], "Looks inflated")

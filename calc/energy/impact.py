@@ -7,6 +7,7 @@ from pydantic import Field
 
 from calc.energy.thresholds import LowerOf
 from calc.registry import Input, Result, calculator
+from calc.rulebooks import Rulebook
 from calc.units import Number, show
 from calc.working import Audience, Working
 
@@ -29,16 +30,18 @@ class Impact(Result):
     threshold: Number
 
 
+def threshold_of(test: TestName, rules: Rulebook) -> LowerOf:
+    values = rules.values
+    if test == "general":
+        return LowerOf(values.general_impact_percent, values.general_impact_amount)
+    return LowerOf(values.constrained_impact_percent, values.constrained_impact_amount)
+
+
 def price_rise(
     test: TestName, at_offer: Decimal, at_reference: Decimal, working: Working, *, day_ahead: bool = False
 ) -> Impact:
     """The test on the pair of LMPs, before any block's exception."""
-    values = working.rules.values
-    rule = (
-        LowerOf(values.general_impact_percent, values.general_impact_amount)
-        if test == "general"
-        else LowerOf(values.constrained_impact_percent, values.constrained_impact_amount)
-    )
+    rule = threshold_of(test, working.rules)
     threshold = rule.above(at_reference)
     for value in rule.values:
         working.cite(value)

@@ -105,6 +105,23 @@ class Values(_Entry):
     virtual_restriction_life: Value
     redaction_group_size: Value
     redaction_dominance: Value
+    withholding_percent: Value
+    withholding_mw: Value
+    portfolio_withholding_percent: Value
+    portfolio_withholding_mw: Value
+    dispatch_rate_percent: Value
+    time_parameter_limit: Value
+    time_parameters_limit: Value
+    fee_limit_ratio: Value
+    minimum_parameter_rise: Value
+    maximum_parameter_fall: Value
+    divergence_period: Value
+    divergence_percent: Value
+    under_bidding_period: Value
+    under_bidding_percent: Value
+    rolling_coverage: Value
+    ftr_near_percent: Value
+    concentration_top: Value
 
 
 class Rulebook(_Entry):

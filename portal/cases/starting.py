@@ -10,6 +10,7 @@ from portal.cases.models import Case
 from portal.cases.workflow import Kind
 from portal.core.roles import MONITORS, Role, has_role
 from portal.mitigation.models import AppliedMitigation, Finding
+from portal.screens.models import Flag
 
 
 def startable(user: User) -> dict[str, Kind]:
@@ -23,6 +24,8 @@ def subject(user: User, kind: Kind, given: Mapping[str, Any]) -> dict[str, Any]:
         found["parent"] = Case.visible_or_404(user, number=given["parent"])
     if "finding" in given and kind.name == "investigation":
         found["finding"] = Finding.visible_or_404(user, pk=given["finding"])
+    if "flag" in given and kind.name == "investigation":
+        found["flag"] = Flag.visible_or_404(user, pk=given["flag"])
     if "applied" in given and kind.name == "correction":
         found["applied"] = AppliedMitigation.visible_or_404(user, pk=given["applied"])
     return found

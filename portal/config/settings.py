@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "portal.jobs",
     "portal.marketdata",
     "portal.mitigation",
+    "portal.screens",
     "portal.cases",
     "portal.notifications",
     "portal.reports",

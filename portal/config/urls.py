@@ -20,6 +20,7 @@ from portal.mitigation.api import (
 )
 from portal.notifications.api import NotificationViewSet
 from portal.reports.api import ReportViewSet
+from portal.screens.api import FlagViewSet, MeasuresViewSet
 
 api = SimpleRouter()
 api.register("applied-mitigation", AppliedViewSet, "api-applied")
@@ -27,9 +28,11 @@ api.register("cases", CaseViewSet, "api-case")
 api.register("cost-data", registers.CostDataViewSet, "api-cost-data")
 api.register("deadlines", registers.DeadlineViewSet, "api-deadline")
 api.register("findings", FindingViewSet, "api-finding")
+api.register("flags", FlagViewSet, "api-flag")
 api.register("imports", UploadViewSet, "api-import")
 api.register("invoices", InvoiceViewSet, "api-invoice")
 api.register("jobs", JobViewSet, "api-job")
+api.register("measures", MeasuresViewSet, "api-measures")
 api.register("notices", NotificationViewSet, "api-notification")
 api.register("reference-levels", ReferenceLevelViewSet, "api-level")
 api.register("reports", ReportViewSet, "api-report")
@@ -50,6 +53,7 @@ urlpatterns = [
     path("", include("portal.mitigation.urls")),
     path("", include("portal.notifications.views")),
     path("", include("portal.reports.views")),
+    path("", include("portal.screens.views")),
     path("api/schema/", login_not_required(SpectacularAPIView.as_view()), name="api-schema"),
     path("api/v1/calculators/", CalculatorList.as_view(), name="api-calculators"),
     path("api/v1/calculators/<slug:name>/", CalculatorDetail.as_view(), name="api-calculator"),

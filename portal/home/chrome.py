@@ -30,6 +30,7 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
     "Mitigation": [
         ("Screening", "screening", MONITORS),
         ("Findings", "findings", MONITORS),
+        ("Flags", "flags", MONITORS),
         ("Applied mitigation", "applied-mitigations", MARKET),
         ("Reference levels", "reference-levels", MARKET),
         ("Check an offer", "check-offer", MARKET),

@@ -45,7 +45,7 @@ class History:
     """Moves forward through a run's days, reading each earlier day's digest once."""
 
     def __init__(self, inputs: Inputs, *, use_cache: bool = True) -> None:
-        self.inputs, self._use_cache = inputs, use_cache
+        self.inputs, self.use_cache = inputs, use_cache
         self._digests: dict[date, pl.DataFrame] = {}
 
     def _window(self, first: date, last: date) -> pl.DataFrame:
@@ -69,7 +69,7 @@ class History:
                 if not any(sources[: len(data.OFFERS)]):
                     frame = pl.DataFrame(schema=digests.SCHEMA)
                 else:
-                    frame = cache.cached((key, nodes, rules), build) if self._use_cache else build()
+                    frame = cache.cached((key, nodes, rules), build) if self.use_cache else build()
                 self._digests[day] = frame.insert_column(
                     0, pl.Series("day", [day], pl.Date).new_from_index(0, len(frame))
                 )

@@ -52,7 +52,7 @@ class Level(NamedTuple):
 
 class Levels:
     def __init__(self, history: History, day: date, midpoints: Collection[Midpoint], assets: Collection[str]) -> None:
-        self.inputs, self.day = history.inputs, day
+        self.inputs, self.day, self.use_cache = history.inputs, day, history.use_cache
         self.rules, self.sites = self.inputs.rules_on(day), self.inputs.sites(day)
         self.costs, terms = self.inputs.cost_items(day), self.inputs.terms(day)
         offered = dict(self.inputs.rows(data.OFFERED_FUELS, day, "asset", "offered_index"))

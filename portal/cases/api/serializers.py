@@ -123,6 +123,7 @@ class NewCaseSerializer(ValuesSerializer):
     kind = serializers.CharField()
     parent = serializers.CharField(required=False, help_text="The case that gives rise to it.")  # type: ignore[assignment]
     finding = serializers.UUIDField(required=False, help_text="For an investigation.")
+    flag = serializers.UUIDField(required=False, help_text="For an investigation.")
     applied = serializers.UUIDField(required=False, help_text="For a correction: the applied mitigation.")
     key = serializers.UUIDField(required=False, help_text="Your own UUID. Sending it again repeats nothing.")
 

@@ -1,10 +1,11 @@
-"""An investigation, from a finding or a tip. Its subject sees only the requests and notices that it sends."""
+"""An investigation, from a finding, a flag or a tip. Its subject sees only the requests and notices that it sends."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from django import forms
 
+from calc.screens.kinds import Kind as Flagged
 from portal.accounts.forms import CompanyField
 from portal.cases import engine
 from portal.cases.kinds import measure, sanction
@@ -17,7 +18,12 @@ from portal.cases.workflow import SYSTEM, Kind, Letter, Move, MoveForm, State, V
 from portal.core.forms import ProseField, YesNoField
 from portal.core.roles import STAFF, SUPERVISORS
 
-ORIGINS = {"finding": "A screening finding", "tip": "A tip", "monitoring": "Other monitoring"}
+ORIGINS = {
+    "finding": "A screening finding",
+    "flag": "A screen's flag",
+    "tip": "A tip",
+    "monitoring": "Other monitoring",
+}
 SUBJECTS = {
     "economic": "Economic withholding (III.A.5)",
     "physical": "Physical withholding (III.A.4.3)",
@@ -25,8 +31,17 @@ SUBJECTS = {
     "regulation": "The Regulation market (III.A.9)",
     "demand-bids": "Demand bids (III.A.10)",
     "virtual": "Increment offers and decrement bids (III.A.11)",
+    "ftr": "FTR revenues (III.A.12)",
     "outages": "Transmission outage scheduling (III.A.13.3)",
     "other": "Other conduct (III.A.17.1)",
+}
+FLAGGED = {
+    Flagged.WITHHOLDING: "physical",
+    Flagged.PORTFOLIO: "physical",
+    Flagged.PARAMETERS: "parameters",
+    Flagged.UNDER_BIDDING: "demand-bids",
+    Flagged.DIVERGENCE: "virtual",
+    Flagged.FTR_CAP: "ftr",
 }
 WORKING = ("open", "referred")
 
@@ -43,6 +58,9 @@ class OpeningForm(MoveForm):
         self.initial = (
             {"title": f"Offers of {finding}", "company": finding.organisation_id} if finding else {"origin": "tip"}
         )
+        if flag := self.case.flag:
+            about = {"subject": FLAGGED[flag.screen], "company": flag.organisation_id, "concern": flag.summary}
+            self.initial = {"title": str(flag), "origin": "flag", **about}
 
 
 class AgenciesForm(MoveForm):
@@ -68,10 +86,11 @@ class Section205Form(MoveForm):
 
 def describe(case: Case, values: Values) -> None:
     case.title, case.organisation = values["title"], values["company"]
-    if finding := case.finding:
-        case.resource, case.day = finding.resource, finding.day
-        case.organisation = case.organisation or finding.organisation
-        case.concern(finding.organisation_id)
+    if source := case.finding or case.flag:
+        case.resource, case.day = source.resource, source.day
+        case.organisation = case.organisation or source.organisation
+        if source.organisation_id:
+            case.concern(source.organisation_id)
 
 
 def _concern(case: Case, event: Event) -> None:

@@ -15,6 +15,7 @@ class Migration(migrations.Migration):
         ("accounts", "0001_initial"),
         ("files", "0001_initial"),
         ("mitigation", "0001_initial"),
+        ("screens", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -89,6 +90,15 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="cases",
                         to="mitigation.finding",
+                    ),
+                ),
+                (
+                    "flag",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cases",
+                        to="screens.flag",
                     ),
                 ),
                 (

@@ -14,6 +14,7 @@ from portal.core.roles import MONITORS, PARTICIPANTS, REGULATORS, STAFF, Role, V
 from portal.core.visibility import Record
 from portal.files.models import StoredFile
 from portal.mitigation.models import AppliedMitigation, Finding
+from portal.screens.models import Flag
 
 if TYPE_CHECKING:
     from portal.cases.workflow import Kind
@@ -46,6 +47,7 @@ class Case(Record, Confined):
     day = models.DateField(null=True)
     parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="children")
     finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="cases")
+    flag = models.ForeignKey(Flag, models.PROTECT, null=True, related_name="cases")
     applied = models.ForeignKey(AppliedMitigation, models.PROTECT, null=True, related_name="cases")
     draft = models.JSONField(default=dict)  # the party's unsent form, exactly as typed
     created_by = models.ForeignKey(

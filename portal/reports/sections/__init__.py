@@ -4,7 +4,7 @@ from calc.rulebooks import Rulebook
 from portal.marketdata.store import Snapshot
 from portal.reports.content import Section
 from portal.reports.periods import Period
-from portal.reports.sections import casework, market, method, mitigation
+from portal.reports.sections import casework, competition, market, method, mitigation
 
 
 def build(period: Period, rules: Rulebook) -> list[Section]:
@@ -12,6 +12,7 @@ def build(period: Period, rules: Rulebook) -> list[Section]:
     return [
         market.prices(snapshot, period),
         market.load(snapshot, period),
+        competition.competition(period, rules),
         mitigation.structure(period),
         mitigation.mitigation(period),
         casework.cases(period),
