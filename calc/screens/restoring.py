@@ -12,6 +12,7 @@ from calc.energy.offers import Offer
 from calc.energy.run.energy import clear
 from calc.energy.run.market import HourResult
 from calc.rulebooks import Rulebook
+from calc.units import to_cent
 from calc.working import Working
 
 SECTION = "III.A.4.3"
@@ -75,7 +76,7 @@ class Restoring:
 
     def _lmps(self, *restored: str) -> Mapping[str, Decimal]:
         if restored not in self._prices:
-            network, cap = self.result.hour.network, self.result.rules.values.price_setting_cap.value
+            network, cap = self.result.hour.network, to_cent(self.result.rules.values.price_setting_cap.value)
             blocks = [
                 (min(price, cap), mw, zone)
                 for participant in restored

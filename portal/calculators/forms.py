@@ -51,7 +51,7 @@ class CalculatorForm(forms.Form):
         self.schema = calculator.input.model_json_schema()
         for name, schema in self.schema["properties"].items():
             self.fields[name] = _field(schema, self.schema.get("$defs", {}))
-            self.fields[name].required = name in self.schema["required"] and not isinstance(
+            self.fields[name].required = name in self.schema.get("required", ()) and not isinstance(
                 self.fields[name], RowsField
             )
         self.answer: dict[str, Any] | None = None

@@ -60,11 +60,18 @@ def episodes(start: date, today: date) -> dict[date, Episode]:
         start + 55 * DAY: _tight(placeholder, 510),
         start + 70 * DAY: _tight(("71013",), 260, 7300),  # fails conduct, but sets no price
         today - 18 * DAY: Episode(mark_ups={"71033": MarkUp(EVENING, 1450), "71042": MarkUp(EVENING, 58)}),
-        today - 16 * DAY: Episode(7500, {"71031": MarkUp(EVENING, times=3.6, fees=2.9)}, commitments=(Commitment("71031", 16, 5, "online"),)),
+        today - 16 * DAY: Episode(
+            7500, {"71031": MarkUp(EVENING, times=3.6, fees=2.9)}, commitments=(Commitment("71031", 16, 5, "online"),)
+        ),
         today - 12 * DAY: harbor,
         today - 9 * DAY: _tight(example, 350),
-        today - 7 * DAY: Episode(mark_ups={"71032": MarkUp(ALL_DAY, times=1.25, fees=1.25)}, commitments=(Commitment("71032", 21, 6, reason="voltage"),)),
-        today - 5 * DAY: Episode(mark_ups={"71062": MarkUp(EVENING, fees=4)}, commitments=(Commitment("71062", 17, 3),)),
+        today - 7 * DAY: Episode(
+            mark_ups={"71032": MarkUp(ALL_DAY, times=1.25, fees=1.25)},
+            commitments=(Commitment("71032", 21, 6, reason="voltage"),),
+        ),
+        today - 5 * DAY: Episode(
+            mark_ups={"71062": MarkUp(EVENING, fees=4)}, commitments=(Commitment("71062", 17, 3),)
+        ),
         today - 4 * DAY: manual,
         today - 2 * DAY: _tight(sample, 460),
     }

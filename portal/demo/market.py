@@ -39,7 +39,10 @@ class Market:
                     GAS: round(0.8 * quotes[GAS] + 0.72 + self.random.gauss(0, 0.22), 2),
                     OIL: round(2.4 + self.random.gauss(0, 0.04), 3),
                 }
-                self.rows[plain_layouts.FUEL] += [[day, GAS, quotes[GAS], "$/MMBtu"], [day, OIL, quotes[OIL], "$/gallon"]]
+                self.rows[plain_layouts.FUEL] += [
+                    [day, GAS, quotes[GAS], "$/MMBtu"],
+                    [day, OIL, quotes[OIL], "$/gallon"],
+                ]
             usual = USUAL_PEAK_MW * self.random.uniform(0.9, 1.08) * (0.93 if day.weekday() >= 5 else 1)
             episode = episodes.get(day, Episode())
             self._events(day, episode)
@@ -55,7 +58,9 @@ class Market:
 
     def _hour(self, day: date, start: datetime, quotes: Quotes, episode: Episode, peak_mw: float) -> None:
         name, hour = hour_ending(start), start.astimezone(EASTERN).hour + 1
-        load = round(peak_mw * (0.62 + 0.38 * math.exp(-(((hour - 18) / 5.5) ** 2))) * self.random.uniform(0.995, 1.005))
+        load = round(
+            peak_mw * (0.62 + 0.38 * math.exp(-(((hour - 18) / 5.5) ** 2))) * self.random.uniform(0.995, 1.005)
+        )
         short, lmps = HARBOR_SHORT_MW * (hour in episode.constrained), []
         for market, demand in zip(Which, (round(load * self.random.uniform(0.96, 1.0)), load), strict=True):
             # The ISO mitigates before it sets prices, so they come from costs.

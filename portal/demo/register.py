@@ -32,7 +32,9 @@ def _costs(plant: Plant) -> Iterator[tuple[str, object]]:
         yield "opportunity-cost", plant.rate
     if plant.fuel and plant.mw <= 300:
         yield from {"hot-notification-time": 0.1, "hot-start-up-time": 0.4}.items()
-    yield from zip(("hot-start-other", "intermediate-start-other", "cold-start-other", "no-load-other"), fees(plant), strict=True)
+    yield from zip(
+        ("hot-start-other", "intermediate-start-other", "cold-start-other", "no-load-other"), fees(plant), strict=True
+    )
     yield from {"economic-minimum": economic_min(plant), "economic-maximum": plant.mw}.items()
 
 
@@ -40,7 +42,18 @@ def standing(first: date) -> dict[Layout, Rows]:
     since = [first, ""]
     return {
         layouts.RESOURCES: [
-            [*since, p.asset, p.name, "", p.node, p.zone, p.fuel, p.mw, p.mw, "yes" if p.asset == INTERMITTENT else "no"]
+            [
+                *since,
+                p.asset,
+                p.name,
+                "",
+                p.node,
+                p.zone,
+                p.fuel,
+                p.mw,
+                p.mw,
+                "yes" if p.asset == INTERMITTENT else "no",
+            ]
             for p in PLANTS
         ],
         layouts.COST_DATA: [[*since, plant.lead, plant.asset, *item] for plant in PLANTS for item in _costs(plant)],

@@ -10,6 +10,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 
 from calc.clocks.hours import DAY, days_between
+from calc.energy.kinds import Type
 from portal.accounts import forms
 from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
@@ -19,9 +20,8 @@ from portal.demo import cast, proceedings
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
-from portal.marketdata import layouts, plain_layouts
-from calc.energy.kinds import Type
 from portal.jobs import runner
+from portal.marketdata import layouts, plain_layouts
 from portal.marketdata.models import Upload
 from portal.marketdata.services import start_import
 from portal.mitigation import services as mitigation
@@ -80,7 +80,9 @@ def _take_in_record(analyst: User, findings: list[Finding], today: date) -> None
         for hour in each.hours
         for kind in each.mitigated_types.get(hour["key"], ())
     ]
-    day, hour, *rest = max((row for row in rows if row[-1] == Type.MANUAL_DISPATCH), key=lambda row: (str(row[0]), int(str(row[1]))))
+    day, hour, *rest = max(
+        (row for row in rows if row[-1] == Type.MANUAL_DISPATCH), key=lambda row: (str(row[0]), int(str(row[1])))
+    )
     rows.append([day, int(str(hour)) + 1, *rest])
     for day in sorted({each.day for each in findings}):
         text = layouts.write(plain_layouts.APPLIED, [row for row in rows if row[0] == day])
@@ -96,7 +98,9 @@ def _confirm(people: dict[str, User], today: date) -> Finding:
     _take_in_record(people["analyst"], [each for each in waiting if each.day not in by_hand], today)
     for finding in (each for each in waiting if each.day in by_hand):
         with on(finding.day + 2 * DAY):
-            mitigation.confirm(people["supervisor"], finding, finding.mitigated_names, "The demo ISO's log shows these hours.")
+            mitigation.confirm(
+                people["supervisor"], finding, finding.mitigated_names, "The demo ISO's log shows these hours."
+            )
     return findings[0]
 
 
@@ -134,7 +138,12 @@ def load(say: Callable[[str], None]) -> None:
     say("Screening its offers…")
     with on(today):
         mitigation.start_run(analyst, first, last)
-        mitigation.start_what_if(analyst, today - 9 * DAY, today - 9 * DAY, {"general_impact_amount": Decimal(400), "general_impact_percent": Decimal(1000)})
+        mitigation.start_what_if(
+            analyst,
+            today - 9 * DAY,
+            today - 9 * DAY,
+            {"general_impact_amount": Decimal(400), "general_impact_percent": Decimal(1000)},
+        )
     newest = _confirm(people, today)
 
     say("Working its cases…")

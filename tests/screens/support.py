@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from html import unescape
 
+from dateutil.relativedelta import relativedelta
 from django.utils.html import strip_tags
 
 from calc.calculators import CALCULATORS
@@ -54,6 +55,10 @@ def no_outages(day):
 
 def levels(day, lead, asset, items):
     return plain("first_day,participant,asset,item,value", ((day, lead, asset, *each) for each in items.items()))
+
+
+def month(day):
+    return day.replace(day=1), day + relativedelta(day=31)
 
 
 def flags(kind):

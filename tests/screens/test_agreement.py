@@ -17,6 +17,7 @@ from tests.screens.support import (
     capabilities,
     flags,
     measures,
+    month,
     no_outages,
     period,
     plain,
@@ -116,7 +117,7 @@ def test_ftr_cap(rng):
         any_offer(DAY),
         plain(CONGESTION, ((DAY, *where, *each) for where, each in lmps.items())),
         plain(VIRTUALS, ((DAY, h, 100, at, "increment", 1) for h, at in sorted(bids))),
-        plain(FTRS, ((DAY, DAY, name, 100, *each[:2], "all-hours", *each[2:]) for name, each in ftrs.items())),
+        plain(FTRS, ((*month(DAY), name, 100, *each[:2], "all-hours", *each[2:]) for name, each in ftrs.items())),
     )
     screen(DAY)
     expected = {}

@@ -20,6 +20,7 @@ from tests.screens.support import (
     capabilities,
     flags,
     levels,
+    month,
     no_outages,
     page,
     period,
@@ -40,7 +41,7 @@ def screened(people):
         system((DAY, hour, 200 if hour == 18 else 20, 0, 0) for hour in HOURS),
         prices((*when, *each) for when in period(DAY) for each in (("A", 20, 30), ("B", 30, 30))),
         plain(VIRTUALS, [(DAY, 9, 900, "A", "increment", 5)]),
-        plain(FTRS, [(DAY, DAY, "<b>F", 900, "A", "B", "on-peak", 10, 743)]),
+        plain(FTRS, [(*month(DAY), "<b>F", 900, "A", "B", "on-peak", 10, 743)]),
         plain(LOAD_BIDS, ((*when, 200, 50, 100) for when in period(DAY))),
     )
     screen(DAY)

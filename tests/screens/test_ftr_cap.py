@@ -12,6 +12,7 @@ from tests.screens.support import (
     any_offer,
     flags,
     hours,
+    month,
     not_tested,
     page,
     plain,
@@ -31,7 +32,7 @@ def run(bids, *more, day=DAY, classes=("all-hours",), price=743, sink=None):
     load(
         any_offer(day),
         plain(CONGESTION, lmps),
-        plain(FTRS, ((day, day, name, 100, "A", "B", name, 10, price) for name in classes)),
+        plain(FTRS, ((*month(day), name, 100, "A", "B", name, 10, price) for name in classes)),
         plain(VIRTUALS, ((day, hour, who, where, "decrement", mw) for hour, who, where, mw in bids)),
         *more,
     )
@@ -53,7 +54,7 @@ def test_each_capped_hour_and_the_amount(browse):
 
 
 def test_a_location_is_near_from_three_quarters_either_way():
-    factors = [("A", "B", "AT", 0.75), ("A", "B", "UNDER", 0.749999), ("B", "A", "BACK", -0.8), ("A", "C", "OFF", 1)]
+    factors = [("A", "B", "AT", 0.75), ("A", "B", "UNDER", 0.749999), ("B", "A", "BACK", 0.8), ("A", "C", "OFF", 1)]
     bids = [(hour, 100, each[2], 5) for hour, each in enumerate(factors, 1)]
     assert [hour for _, hour, _ in run(bids, plain(FACTORS, ((DAY, *each) for each in factors)))] == ["1", "3"]
     assert "shift factors" not in not_tested()
@@ -80,7 +81,7 @@ def test_a_missing_price_or_shift_factor_is_said():
 
 
 def test_a_day_with_no_virtual_bids_is_tested_and_clear():
-    ftr = plain(FTRS, [(DAY, DAY, "F", 100, "A", "B", "all-hours", 10, 1)])
+    ftr = plain(FTRS, [(*month(DAY), "F", 100, "A", "B", "all-hours", 10, 1)])
     load(any_offer(DAY), ftr, plain(CONGESTION, [(DAY, 1, "A", 30, 30, 0)]))
     screen(DAY)
     assert "Cap on FTR revenues: no virtual bids are on file" in not_tested()

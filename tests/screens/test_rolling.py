@@ -67,9 +67,8 @@ def test_a_location_needs_three_quarters_of_the_period():
     load(any_offer(DAY), prices(lmps + repeating("FREE", [(0, 30)]) + repeating("HALF", [(20, "")])))
     screen(DAY)
     assert [row[0] for row in rows(flags(DIVERGENCE)[0], "Locations")] == ["ENOUGH"]
-    assert "(SHORT): under 75% of the hours of 5 Feb to 4 Mar 2025" in not_tested()
+    assert "(HALF, SHORT): under 75% of the hours of 5 Feb to 4 Mar 2025" in not_tested()
     assert "(FREE): every day-ahead LMP is zero" in not_tested()
-    assert "HALF" in not_tested()
 
 
 @pytest.mark.parametrize(("day", "count"), [(SPRING, 671), (AUTUMN, 673)])

@@ -43,8 +43,8 @@ def _near(day: DayResult, ftrs: pl.DataFrame, bids: pl.DataFrame, found: Found) 
     if (factors := day.inputs.snapshot.standing(data.SHIFT_FACTORS, day.day)) is not None:
         reversed_paths = factors.with_columns(source="sink", sink="source")
         factors = pl.concat([factors, reversed_paths]).select(*PATH, "location", "shift_factor")
-        enough = [each for each in factors["shift_factor"].abs().unique() if rule.is_near(millionths(each), day.rules)]
-        close = factors.filter(pl.col("shift_factor").abs().is_in(enough))
+        enough = [each for each in factors["shift_factor"].unique() if rule.is_near(millionths(each), day.rules)]
+        close = factors.filter(pl.col("shift_factor").is_in(enough))
         near.append(ftrs.join(close, PATH).select("ftr", "participant", "location"))
         unknown = ftrs.join(factors, PATH, "anti")
     elsewhere = unknown.join(bids.select("participant", "location").unique(), "participant").filter(
@@ -109,7 +109,12 @@ def screen(day: DayResult, found: Found) -> None:
         missing = "FTRs" if ftrs is None else "virtual bids" if bids is None else "prices"
         found.could_not_test(WHAT, f"no {missing} are on file")
         return
-    found.left_out(WHAT, ftrs.filter(pl.col("mw") < 0)["ftr"].to_list(), "FTR", "their MW are negative")
+    found.left_out(
+        WHAT,
+        ftrs.filter(pl.col("mw") < 0)["ftr"].to_list(),
+        "FTR",
+        "a sale is not tested, nor netted against what was bought",
+    )
     ftrs, bids = ftrs.filter(pl.col("mw") > 0), bids.filter(pl.col("cleared") > 0)
     near = bids.join(_near(day, ftrs, bids, found), ["participant", "location"])
     month_hours, unpriced = rule.hours_in_month(day.day), set()
