@@ -115,7 +115,9 @@ def outcome(found: Impact) -> str:
 def explain(found: Impact, working: Working) -> None:
     if found.lmps:
         if not found.day_ahead:
-            how = "As offered, then with the participant's flagged MW restored at reference levels"
+            how = "As offered, then with the flagged MW restored at reference levels"
             working.add("LMPs estimated by re-dispatch", how, section=SECTION)
+            level = "That of the resource's top block, or their cost-based level if higher"
+            working.add("Level of any MW that were not offered", level, section=SECTION, assumed=True)
         impact.price_rise(found.test, *found.lmps, working, day_ahead=found.day_ahead)
     working.add("Price impact test", outcome(found), section=SECTION)

@@ -60,6 +60,11 @@ def test_a_location_is_near_from_three_quarters_either_way():
     assert "shift factors" not in not_tested()
 
 
+def test_shift_factors_that_are_all_low_cap_nothing():
+    assert run([(1, 100, "FAR", 5)], plain(FACTORS, [(DAY, "A", "B", "FAR", 0.1)])) == []
+    assert "FTR" not in not_tested()
+
+
 @pytest.mark.parametrize(("day", "on_peak"), [(DAY, ["8", "23"]), (date(2025, 7, 4), [])])
 def test_each_class_pays_in_its_own_hours(day, on_peak):
     capped = run([(hour, 100, "A", 5) for hour in (7, 8, 23, 24)], day=day, classes=("on-peak", "off-peak"))

@@ -99,13 +99,13 @@ def test_output_under_nine_tenths_of_dispatch_unless_an_outage_explains_it(brows
     assert "71.999 MW against a Dispatch Rate of 80 MW; threshold 72 MW" in page(browse("analyst"), flags(ALONE)[0])
 
 
-def tight(peaker, *more, withheld=100, loads=None):
+def tight(peaker, *more, withheld=100, loads=None, outages=None):
     """Asset 1 costs $20 and holds back part of its 200 MW in hour 12, when load is 150 MW. Asset 2 is the peaker."""
     load(
         offer_report(offering({12: 200 - withheld}, 200) + offering({}, asset=2, lead=200, price=peaker)),
         plain(RESOURCES, [(DAY, 1, "N1", "WEST", "", 200, 200, "no"), (DAY, 2, "N2", "EAST", "", 100, 100, "no")]),
         levels(DAY, 100, 1, {"vom": 20}),
-        no_outages(DAY),
+        outages or no_outages(DAY),
         system((DAY, hour, loads or (150 if hour == 12 else 10), 0, 0) for hour in HOURS),
         *more,
     )
@@ -126,6 +126,16 @@ def test_price_impact_at_and_just_past_its_threshold(browse, peaker, congested, 
 def test_undelivered_output_has_a_price_impact_too():
     flag = tight(61, plain(SCHEDULES, [(DAY, 12, "real-time", 1, 100, 150)]), withheld=0)
     assert (flag.summary, flag.price_impact) == ("Up to 50 MW under its Dispatch Rate.", True)
+
+
+@pytest.mark.parametrize(("load_mw", "restored"), [(200, "20.00"), (201, "90.00")])
+def test_a_false_derating_that_also_cuts_output_is_restored_once(load_mw, restored):
+    """Asset 1 still offers all 200 MW, but makes 130."""
+    derated = plain(OUTAGES, [(DAY, 12, 1, 70, "unjustified")])
+    flag = tight(
+        90, plain(SCHEDULES, [(DAY, 12, "real-time", 1, 130, 200)]), outages=derated, withheld=0, loads=load_mw
+    )
+    assert [row[:3] for row in rows(flag, "Price impact")] == [[["12"], "90.00", restored]]
 
 
 def test_one_participant_is_not_given_the_impact_of_another():

@@ -54,7 +54,7 @@ def _deviations(period: Rolling, found: Found) -> dict[str, Deviation]:
     """Of the locations that can be tested. The true sum lies between two bounds, which nearly always agree."""
     rules, deviations, close, short, all_zero = period.day.rules, {}, [], [], []
     for name, total, rounded, on_file, hours in period.digests(_ratios).group_by("location").sum().rows():
-        if not rule.is_covered(on_file, period.hours, rules):
+        if not (on_file and rule.is_covered(on_file, period.hours, rules)):
             short.append(name)
         elif not hours:
             all_zero.append(name)
