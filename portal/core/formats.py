@@ -8,7 +8,7 @@ from itertools import groupby
 from django import template
 
 from calc import units
-from calc.clocks.hours import EASTERN
+from calc.clocks.hours import EASTERN, hours_by_name
 
 register = template.Library()
 DAY_AHEAD = "DA"
@@ -62,14 +62,19 @@ def day_range(first: date, last: date) -> str:
 
 
 @register.filter
-def hour_ranges(names: Iterable[str]) -> str:
-    """Hours ending, as in "1 to 7, 9". Any that are marked as day-ahead follow the others."""
+def hour_ranges(names: Iterable[str], on: date | str | None = None) -> str:
+    """Hours ending, as in "1 to 7, 9". Any that are marked as day-ahead follow the others.
+
+    Give the day wherever the hours might skip the one that repeats in autumn.
+    """
     names, runs = list(names), list[list[str]]()
     if day_ahead := [name.removeprefix(DAY_AHEAD) for name in names if name.startswith(DAY_AHEAD)]:
-        others = hour_ranges(name for name in names if not name.startswith(DAY_AHEAD))
-        return f"{others} in real time and " * bool(others) + f"{hour_ranges(day_ahead)} day-ahead"
+        others = hour_ranges((name for name in names if not name.startswith(DAY_AHEAD)), on)
+        return f"{others} in real time and " * bool(others) + f"{hour_ranges(day_ahead, on)} day-ahead"
+    repeats = "2X" in names or (on and "2X" in hours_by_name(date.fromisoformat(str(on))))
+    order = ["1", "2", *["2X"] * bool(repeats), *map(str, range(3, 25))]
     for name in names:
-        if runs and int(name.rstrip("X")) - int(runs[-1][-1].rstrip("X")) <= 1:
+        if runs and order.index(name) == order.index(runs[-1][-1]) + 1:
             runs[-1].append(name)
         else:
             runs.append([name])

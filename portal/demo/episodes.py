@@ -1,4 +1,4 @@
-"""What happens on the demo's unusual days: each type of mitigation, an offer cap, and a cost-of-service adjustment."""
+"""What happens on the demo's unusual days: each type of mitigation, a cap, an adjustment, and withholding."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -36,6 +36,8 @@ class Episode:
     """The hours in which the harbor's imports bind."""
     manual: dict[str, range] = field(default_factory=dict)
     commitments: tuple[Commitment, ...] = ()
+    withheld: dict[str, range] = field(default_factory=dict)
+    """The real-time hours in which an asset offers only part of its capacity, with no outage."""
 
 
 def _tight(assets: tuple[str, ...], price: int, peak_mw: int = TIGHT_PEAK_MW) -> Episode:
@@ -63,6 +65,7 @@ def episodes(start: date, today: date) -> dict[date, Episode]:
         today - 16 * DAY: Episode(
             7500, {"71031": MarkUp(EVENING, times=3.6, fees=2.9)}, commitments=(Commitment("71031", 16, 5, "online"),)
         ),
+        today - 14 * DAY: Episode(7700, withheld={"71022": EVENING}),
         today - 12 * DAY: harbor,
         today - 9 * DAY: _tight(example, 350),
         today - 7 * DAY: Episode(

@@ -7,7 +7,9 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 
-from calc.clocks.hours import DAY, EASTERN, hour_ending, hours_of
+from dateutil.relativedelta import relativedelta
+
+from calc.clocks.hours import DAY, EASTERN, hour_ending, hours_by_name, hours_of
 from calc.energy.kinds import Market as Which
 from portal.demo import register
 from portal.demo.cast import GAS, HARBOR, INLAND, OIL, PLANTS, Plant
@@ -20,6 +22,7 @@ SEED = 2020
 NET_IMPORT_MW, RESERVE_MW, USUAL_PEAK_MW = 900, 1200, 5900
 SCARCE_ABOVE_MW = 7300
 HARBOR_SHORT_MW, CONGESTION = 400, 45
+FTR_HOLDER, TRADER, UNDER_BIDDER, TRADED_NODE = "90030", "90020", "90040", "DEMO-CROSSING"
 BLOCKS = ((0.6, 1.0), (0.4, 1.08))
 """Each block's share of the plant, and its price as a multiple of the plant's cost."""
 AT_COST = MarkUp(range(0))
@@ -28,7 +31,9 @@ Quotes = dict[str, float]
 
 
 class Market:
-    def __init__(self, days: Sequence[date], episodes: Mapping[date, Episode]) -> None:
+    def __init__(self, days: Sequence[date], episodes: Mapping[date, Episode], traded_from: date) -> None:
+        """From `traded_from`, one company drives a node's two prices apart, and another bids too little load."""
+        self.traded_from = traded_from
         self.random = random.Random(SEED)  # noqa: S311
         self.offers: dict[Which, register.Rows] = defaultdict(list)
         self.rows: dict[Layout, register.Rows] = defaultdict(list, register.standing(days[0]))
@@ -55,6 +60,15 @@ class Market:
         self.rows[plain_layouts.COMMITMENTS] += made or [[day, "", Which.REAL_TIME, "", "", "", ""]]
         binding: register.Rows = [[day, hour, "Harbor import", HARBOR] for hour in episode.constrained]
         self.rows[plain_layouts.CONSTRAINTS] += binding or [[day, "", "", ""]]
+        self.rows[plain_layouts.OUTAGES].append([day, "", "", "", ""])
+        if episode.constrained:
+            month = [day.replace(day=1), day + relativedelta(day=31)]
+            ftr = [*month, f"DEMO-{day:%Y%m}", FTR_HOLDER, HUB, HARBOR, "all-hours", 50, 900]
+            self.rows[plain_layouts.FTRS].append(ftr)
+        cleared: register.Rows = [[day, hour, FTR_HOLDER, HARBOR, "decrement", 80] for hour in episode.constrained]
+        if day >= self.traded_from:
+            cleared += [[day, name, TRADER, TRADED_NODE, "increment", 60] for name in hours_by_name(day)]
+        self.rows[plain_layouts.VIRTUAL_BIDS] += cleared or [[day, "", "", "", "", ""]]
 
     def _hour(self, day: date, start: datetime, quotes: Quotes, episode: Episode, peak_mw: float) -> None:
         name, hour = hour_ending(start), start.astimezone(EASTERN).hour + 1
@@ -70,8 +84,10 @@ class Market:
                 mark_up = episode.mark_ups.get(plant.asset, AT_COST)
                 if hour not in mark_up.hours or not (market is Which.REAL_TIME or mark_up.day_ahead):
                     mark_up = AT_COST
+                if market is Which.REAL_TIME and hour in episode.withheld.get(plant.asset, ()):
+                    plant = plant._replace(mw=plant.mw * 2 // 5)
                 self.offers[market].append(_offer_row(day, name, plant, quotes, mark_up))
-                output, mode = outputs[plant.asset], ""
+                output, mode = min(plant.mw, outputs[plant.asset]), ""
                 if market is Which.REAL_TIME and hour in episode.manual.get(plant.asset, ()):
                     output, mode = plant.mw * 2 // 3, "manual"
                 point = output if market is Which.REAL_TIME else ""
@@ -79,8 +95,18 @@ class Market:
         harbor_load, congestion = register.IMPORT_LIMIT_MW + short if short else load // 10, CONGESTION * bool(short)
         self.rows[plain_layouts.PRICES] += [
             [day, name, HUB, *lmps, 0],
-            [day, name, HARBOR, *(each + congestion for each in lmps), congestion],
+            [
+                day,
+                name,
+                HARBOR,
+                lmps[0] + congestion,
+                min(lmps) + congestion * 2 // 3 if short else lmps[1],
+                congestion,
+            ],
         ]
+        if day >= self.traded_from:
+            self.rows[plain_layouts.PRICES].append([day, name, TRADED_NODE, round(lmps[0] * 5 / 6, 2), lmps[1], ""])
+            self.rows[plain_layouts.LOAD_BIDS].append([day, name, UNDER_BIDDER, load * 4 // 25, load // 5])
         self.rows[plain_layouts.SYSTEM].append([day, name, load, NET_IMPORT_MW, RESERVE_MW])
         self.rows[plain_layouts.ZONE_LOAD] += [
             [day, name, HARBOR, harbor_load, 0],

@@ -31,7 +31,7 @@ from portal.reports import periods
 from portal.reports import services as reports
 
 WEEK = 7 * DAY
-RECENT = 3 * WEEK  # leaving out the days between keeps the demo quick to load late in a quarter
+RECENT = 22 * DAY  # leaving out the days between keeps the demo quick to load late in a quarter
 FILERS = ("participant", "rival", "third")
 
 
@@ -129,7 +129,7 @@ def load(say: Callable[[str], None]) -> None:
         _invoices(people, first, today)
     analyst, supervisor = people["analyst"], people["supervisor"]
     days = [day for day in days_between(first, last) if day <= quarter.last or day > last - RECENT]
-    files = Market(days, episodes(quarter.first, today)).files()
+    files = Market(days, episodes(quarter.first, today), today - RECENT).files()
     with on(today):
         start_import(analyst, [ContentFile(text.encode(), name) for name, text in files.items()])
 

@@ -75,7 +75,7 @@ def level_records(result: DayResult) -> dict[tuple[str, str], Json]:
 
     @cache
     def spell(starts: frozenset[datetime]) -> str:
-        return formats.hour_ranges(map(hour_ending, sorted(starts)))
+        return formats.hour_ranges(map(hour_ending, sorted(starts)), result.day)
 
     def with_hours(rows: Iterable[tuple[Json, dict[Market, set[datetime]]]]) -> list[Json]:
         merged: dict[tuple[Any, ...], dict[Market, set[datetime]]] = {}

@@ -46,7 +46,7 @@ class History:
     """Moves forward through a run's days, reading each earlier day's digest once."""
 
     def __init__(self, inputs: Inputs, *, use_cache: bool = True) -> None:
-        self.inputs, self._use_cache = inputs, use_cache
+        self.inputs, self.use_cache = inputs, use_cache
         self._digests: dict[date, pl.DataFrame] = {}
 
     def _window(self, first: date, last: date) -> pl.DataFrame:
@@ -66,7 +66,7 @@ class History:
                 if not any(sources[: len(data.OFFERS)]):
                     frame = pl.DataFrame(schema=digests.SCHEMA)
                 else:
-                    frame = cache.cached((key, nodes), build) if self._use_cache else build()
+                    frame = cache.cached((key, nodes), build) if self.use_cache else build()
                 self._digests[day] = frame
         self._digests = {day: self._digests[day] for day in days}
         return pl.concat(self._digests.values(), rechunk=True)
@@ -161,10 +161,8 @@ def _accepted(rows: pl.DataFrame, midpoints: list[Midpoint], fuels: list[int]) -
         for rank in ((counts - 1) // 2, counts // 2)
     )
     found = {}
-    for (block, count, days, inferred), (totals, places), *middle in zip(
-        table.rows(), sums.rows(), lower, upper, strict=True
-    ):
-        offers = Accepted(count, _priced(totals, places, fuels), _priced(*zip(*middle, strict=True), fuels=fuels))
+    for (block, count, days, inferred), own, one, other in zip(table.rows(), sums.rows(), lower, upper, strict=True):
+        offers = Accepted(count, _priced(own[0], own[1], fuels), _priced((one[0], other[0]), (one[1], other[1]), fuels))
         found[midpoints[block]] = AcceptedHistory(offers, days, inferred)
     return found
 

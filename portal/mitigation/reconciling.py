@@ -71,16 +71,16 @@ def _take(
     return True
 
 
-def _differences(source: str, stated: Hours, screened: Hours) -> Iterator[str]:
+def _differences(day: date, source: str, stated: Hours, screened: Hours) -> Iterator[str]:
     if only := [key for key in stated if key not in screened]:
-        yield f"{source} has mitigation in hours ending {formats.hour_ranges(only)}, where the screening finds none."
+        yield f"{source} has mitigation in hours ending {formats.hour_ranges(only, day)}, where the screening finds none."
     if only := [key for key in screened if key not in stated]:
-        yield f"{source} has none in hours ending {formats.hour_ranges(only)}, where the screening finds mitigation."
+        yield f"{source} has none in hours ending {formats.hour_ranges(only, day)}, where the screening finds mitigation."
     if other := [key for key in stated if key in screened and not set(stated[key]) & set(screened[key])]:
         ours, theirs = (
             " and ".join(Type(kind).label.lower() for kind in each[other[0]]) for each in (screened, stated)
         )
-        yield f"In hours ending {formats.hour_ranges(other)} the type differs: {theirs}, against {ours} as screened."
+        yield f"In hours ending {formats.hour_ranges(other, day)} the type differs: {theirs}, against {ours} as screened."
 
 
 @transaction.atomic
@@ -102,11 +102,11 @@ def reconcile(day: date, user: User | None) -> list[str]:
             unknown.append(asset)
         screened = finding.mitigated_types if finding else {}
         notes = list(
-            _differences("The ISO's record", hours, {k: v for k, v in screened.items() if market_of(k) in markets})
+            _differences(day, "The ISO's record", hours, {k: v for k, v in screened.items() if market_of(k) in markets})
         )
         if known and not known.from_record:
             stated = {key: known.types[key] for key in known.hours_ending}
-            notes += _differences("The supervisor's confirmation", stated, screened)
+            notes += _differences(day, "The supervisor's confirmation", stated, screened)
         if notes:
             disagreements.append({"asset": asset, "notes": notes})
     ScreenedDay.objects.filter(day=day, current=True).update(

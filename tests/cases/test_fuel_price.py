@@ -122,7 +122,7 @@ def test_an_incident_bars_the_resource_and_says_until_when(stage, browse):
     assert stage.open("fuel-price", "rival", operating_day="2025-04-02").opened_at
 
 
-@pytest.mark.parametrize(("last_hour", "hint"), [(8, "not pivotal"), (9, "pivotal in hours ending 9")])
+@pytest.mark.parametrize(("last_hour", "hint"), [(8, "finds none"), (9, "pivotal in hours ending 9")])
 def test_staff_are_shown_what_screening_found(stage, browse, last_hour, hint):
     with clock.set_to(eastern(2025, 3, 3, 8)):
         case = stage.open("fuel-price", operating_day=TIGHT, last_hour=last_hour)

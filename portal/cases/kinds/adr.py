@@ -101,7 +101,9 @@ def _copy_record(case: Case, values: Values, working: Working) -> None:
     assert case.parent
     if case.parent.applied:
         for kind, keys in case.parent.applied.by_type.items():
-            working.add(f"{kind.label} mitigation", f"Hours ending {formats.hour_ranges(keys)}", section=kind.section)
+            working.add(
+                f"{kind.label} mitigation", f"Hours ending {formats.hour_ranges(keys, case.day)}", section=kind.section
+            )
         for hour in case.parent.applied.hours:
             steps, name = (
                 [step for part in (*hour["tests"], hour) for step in part["steps"]],

@@ -99,7 +99,7 @@ def annex(period: Period) -> Section:
         if block := max(failed, key=lambda block: Decimal(block["price"]), default=None):
             offer, level = (formats.quantity(block[key], "$/MWh") for key in ("price", "reference"))
             conduct += f". Offered up to {offer} against a reference level of {level}"
-        remedy = f"Set to reference levels in hours ending {formats.hour_ranges(each.hours_ending)}"
+        remedy = f"Set to reference levels in hours ending {formats.hour_ranges(each.hours_ending, each.day)}"
         if each.removed_on:
             remedy += f"; removed on ADR review, {formats.day(each.removed_on)}"
         rows.append([formats.day(each.day), str(each.organisation), str(each.resource), conduct, remedy])

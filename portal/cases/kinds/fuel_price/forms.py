@@ -156,9 +156,9 @@ class UnsupportedForm(MoveForm):
     def prepare(self) -> None:
         self.confirmed, screened = conditions.confirmed(self.case), conditions.screened(self.case)
         self.initial = {"conditions": list(self.confirmed | (screened or {}))}
-        notes = [f"Applied mitigation confirms that {_held(*each)}." for each in self.confirmed.items()]
+        notes = [f"Applied mitigation confirms that {self._held(*each)}." for each in self.confirmed.items()]
         notes += [
-            f"Screening finds that {_held(*each)}."
+            f"Screening finds that {self._held(*each)}."
             for each in (screened or {}).items()
             if each[0] not in self.confirmed
         ]
@@ -170,8 +170,7 @@ class UnsupportedForm(MoveForm):
     def clean(self) -> None:
         for name, hours in self.confirmed.items():
             if name not in self.cleaned_data.get("conditions", [name]):
-                self.add_error("conditions", f"Applied mitigation confirms that {_held(name, hours)}. Tick it.")
+                self.add_error("conditions", f"Applied mitigation confirms that {self._held(name, hours)}. Tick it.")
 
-
-def _held(name: str, hours: list[str]) -> str:
-    return f"t{CONDITIONS[name][1:].split(' (')[0]} in hours ending {formats.hour_ranges(hours)}"
+    def _held(self, name: str, hours: list[str]) -> str:
+        return f"t{CONDITIONS[name][1:].split(' (')[0]} in hours ending {formats.hour_ranges(hours, self.case.day)}"
