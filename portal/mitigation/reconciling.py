@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -72,15 +73,16 @@ def _take(
 
 
 def _differences(day: date, source: str, stated: Hours, screened: Hours) -> Iterator[str]:
+    spell = partial(formats.hour_ranges, on=day)
     if only := [key for key in stated if key not in screened]:
-        yield f"{source} has mitigation in hours ending {formats.hour_ranges(only, day)}, where the screening finds none."
+        yield f"{source} has mitigation in hours ending {spell(only)}, where the screening finds none."
     if only := [key for key in screened if key not in stated]:
-        yield f"{source} has none in hours ending {formats.hour_ranges(only, day)}, where the screening finds mitigation."
+        yield f"{source} has none in hours ending {spell(only)}, where the screening finds mitigation."
     if other := [key for key in stated if key in screened and not set(stated[key]) & set(screened[key])]:
         ours, theirs = (
             " and ".join(Type(kind).label.lower() for kind in each[other[0]]) for each in (screened, stated)
         )
-        yield f"In hours ending {formats.hour_ranges(other, day)} the type differs: {theirs}, against {ours} as screened."
+        yield f"In hours ending {spell(other)} the type differs: {theirs}, against {ours} as screened."
 
 
 @transaction.atomic

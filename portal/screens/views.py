@@ -56,7 +56,7 @@ def _tables(user: User, flag: Flag) -> Iterator[dict[str, Any]]:
         if unit == "asset":
             return resources.get(value, f"Asset {value}"), False
         if unit == "hours ending":
-            return formats.hour_ranges(value) or "All day", False
+            return formats.hour_ranges(value, flag.day) or "All day", False
         return (value, False) if unit == "text" else (formats.quantity(value, unit), True)
 
     for table in flag.tables:

@@ -285,3 +285,10 @@ def test_the_run_agrees_with_the_calculator(past, fuels, cost):
         [block] = ReferenceLevel.objects.get().blocks
         transaction.set_rollback(True)
     assert {name: block[name] for name in ("price", "method")} == CALCULATORS["reference-level"].run(given)["result"]
+
+
+def test_a_range_of_hours_never_hides_the_one_that_repeats():
+    autumn = date(2025, 11, 2)
+    load(offer_report(offer(autumn, hour, 1, 11, (10, 50 if hour == "2X" else 100)) for hour in (1, 2, "2X", 3, 4)))
+    screen(autumn)
+    assert [block["real_time"] for block in ReferenceLevel.objects.get().blocks] == ["2X", "1 to 2, 3 to 4"]
