@@ -1,14 +1,15 @@
 """Re-dispatch with no unit commitment: on one price-ordered stack, or by zone within interface limits."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
+from itertools import chain
 from operator import itemgetter
 from typing import NamedTuple
 
 from calc.energy.offers import Offer, mitigated_fees, mitigated_price, verified
 from calc.rulebooks import Rulebook
-from calc.units import MW_PLACES, to_cent
+from calc.units import MW_PLACES, PRICE_PLACES, to_cent
 
 Supply = tuple[Decimal, Decimal, str]
 """A block's price, MW and zone."""
@@ -47,53 +48,61 @@ def clearing_price(blocks: Iterable[tuple[Decimal, Decimal] | Supply], demand_mw
     return None
 
 
-def _kw(mw: Decimal) -> int:
-    return int(mw.scaleb(MW_PLACES))
+@lru_cache(maxsize=65536)
+def _kw(mw: Decimal) -> float:
+    return float(mw.scaleb(MW_PLACES))
 
 
-def _least_cost(blocks: Mapping[tuple[Decimal, str], Decimal], network: Network) -> list[int] | None:
-    """The kW of each block, then of each interface. Every vertex of a transport problem is whole, so they are exact."""
+@lru_cache(maxsize=65536)
+def _cents(price: Decimal) -> float:
+    return float(price.scaleb(PRICE_PLACES))
+
+
+def _least_cost(supply: Sequence[Supply], network: Network) -> list[float] | None:
+    """The kW of each block, then of each interface. Every vertex of a transport problem is a whole number of them."""
     import highspy  # slow to load, and most hours need no dispatch
 
-    rows = {zone: index for index, zone in enumerate(network.demand)}
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = len(rows), len(blocks) + len(network.limits)
-    model.row_lower_ = model.row_upper_ = [float(_kw(mw)) for mw in network.demand.values()]
-    model.col_cost_ = [float(price * 100) for price, _ in blocks] + [0.0] * len(network.limits)
+    rows, (prices, sizes, zones) = {zone: index for index, zone in enumerate(network.demand)}, zip(*supply, strict=True)
+    model, blocks, interfaces = highspy.HighsLp(), len(supply), len(network.limits)
+    model.num_row_, model.num_col_ = len(rows), blocks + interfaces
+    model.row_lower_ = model.row_upper_ = list(map(_kw, network.demand.values()))
+    model.col_cost_ = [*map(_cents, prices), *[0.0] * interfaces]
     model.col_lower_ = [0.0] * model.num_col_
-    model.col_upper_ = [float(_kw(mw)) for mw in (*blocks.values(), *network.limits.values())]
+    model.col_upper_ = list(map(_kw, (*sizes, *network.limits.values())))
     matrix = model.a_matrix_
-    matrix.start_ = [*range(len(blocks)), *range(len(blocks), len(blocks) + 2 * len(network.limits) + 1, 2)]
-    matrix.index_ = [rows[zone] for _, zone in blocks] + [rows[end] for ends in network.limits for end in ends]
-    matrix.value_ = [1.0] * len(blocks) + [-1.0, 1.0] * len(network.limits)
+    matrix.start_ = [*range(blocks), *range(blocks, blocks + 2 * interfaces + 1, 2)]
+    matrix.index_ = list(map(rows.__getitem__, chain(zones, *network.limits)))
+    matrix.value_ = [1.0] * blocks + [-1.0, 1.0] * interfaces
 
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
-    for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
+    for option, value in (
+        ("output_flag", False),
+        ("solver", "simplex"),
+        ("presolve", "off"),
+        ("simplex_scale_strategy", 0),
+    ):
         solver.setOptionValue(option, value)
     solver.passModel(model)
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
-    return [round(kw) for kw in solver.getSolution().col_value]
+    return list(solver.getSolution().col_value)
 
 
-def zonal_prices(supply: Iterable[Supply], network: Network) -> dict[str, Decimal]:
+def zonal_prices(supply: Sequence[Supply], network: Network) -> dict[str, Decimal]:
     """Each zone's price: that of the dearest running block which a fall in its load would back down.
 
     That is the stack's own rule, and unlike a solver's dual it has one value when load ends exactly on a block.
     A zone with no such block has no price, and none has if the load cannot be met.
     """
-    blocks: dict[tuple[Decimal, str], Decimal] = defaultdict(Decimal)
-    for price, mw, zone in supply:
-        blocks[price, zone] += mw
-    if not blocks or (solution := _least_cost(blocks, network)) is None:
+    if not supply or (solution := _least_cost(supply, network)) is None:
         return {}
     prices: dict[str, Decimal] = {}
-    for (price, zone), kw in zip(blocks, solution, strict=False):
-        if kw:
-            prices[zone] = max(price, prices.get(zone, price))
+    for (price, _, zone), kw in zip(supply, solution, strict=False):
+        if kw > 0.5 and (zone not in prices or price > prices[zone]):
+            prices[zone] = price
     can_send = []
-    for ((source, sink), limit), kw in zip(network.limits.items(), solution[len(blocks) :], strict=True):
+    for ((source, sink), limit), kw in zip(network.limits.items(), map(round, solution[len(supply) :]), strict=True):
         can_send += [(source, sink)] * (kw < _kw(limit)) + [(sink, source)] * (kw > 0)
     for _ in network.demand:
         for source, sink in can_send:

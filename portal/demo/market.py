@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from dateutil.relativedelta import relativedelta
 
@@ -122,8 +123,12 @@ class Market:
 
 
 def _blocks(plant: Plant, quotes: Quotes, mark_up: MarkUp = AT_COST) -> list[tuple[Decimal, int]]:
-    cost = mark_up.price or plant.rate * quotes.get(plant.fuel, 1) * mark_up.times
-    return [(Decimal(f"{cost + abs(cost) * (times - 1):.2f}"), round(plant.mw * share)) for share, times in BLOCKS]
+    return _curve(plant.mw, mark_up.price or plant.rate * quotes.get(plant.fuel, 1) * mark_up.times)
+
+
+@lru_cache(maxsize=64)
+def _curve(mw: int, cost: float) -> list[tuple[Decimal, int]]:
+    return [(Decimal(f"{cost + abs(cost) * (times - 1):.2f}"), round(mw * share)) for share, times in BLOCKS]
 
 
 def _dispatch(quotes: Quotes, demand: int, harbor_short: int) -> tuple[dict[str, int], Decimal]:

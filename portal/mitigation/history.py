@@ -53,7 +53,11 @@ class History:
         inputs, days = self.inputs, list(days_between(first, last))
         if missing := [day for day in days if day not in self._digests]:
             since = missing[0] - freshness.LONGEST_COMMITMENT
-            files = inputs.snapshot.checksums((*digests.SOURCES, data.COMMITMENTS), since, missing[-1])
+            files = {
+                (dataset.name, each.period): each.file_id
+                for dataset in (*digests.SOURCES, data.COMMITMENTS)
+                for each in inputs.snapshot.partitions(dataset, since, missing[-1])
+            }
             rules = inputs.rules.values.on_peak_first, inputs.rules.values.on_peak_last, inputs.rules.holidays
             sites, nodes = None, ""
             for day in missing:

@@ -1,16 +1,15 @@
 """All that a run reads, fixed at its start: market data, rules, the directory, and the terms of cases."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from calc.clocks.hours import DAY, FIRST_DAY, HOUR, LAST_DAY, days_between
+from calc.clocks.hours import FIRST_DAY, HOUR, LAST_DAY, days_between
 from calc.energy.cost_based import Fuel
 from calc.energy.reference import fuel_price_on
 from calc.rulebooks import Rulebook
@@ -56,21 +55,22 @@ class Inputs:
         self._commitments = lru_cache(128)(lambda day: snapshot.day(data.COMMITMENTS, day))
         self._sites: dict[int, dict[str, Site]] = {}
         self._quotes: dict[str, tuple[dict[date, int], str]] = {}
+        self.commitments, self.nodes = lru_cache(4)(self._covering), lru_cache(4)(self._nodes)
+        self._filed_costs: tuple[int, dict[tuple[str, str], Items]] = -1, {}
         self.quote = cache(self._quote)
 
     def rows(self, dataset: data.Dataset, day: date, *columns: str) -> list[tuple[Any, ...]]:
         """The day's rows, or the standing ones, without any nil row."""
         frame = self.snapshot.standing(dataset, day) if dataset.grain == "standing" else self.frame(dataset, day)
-        return [] if frame is None else frame.drop_nulls(dataset.key).select(columns).rows()
-
-    @cached_property
-    def _turning_days(self) -> list[date]:
-        rows = self.snapshot.between(data.RESOURCES, FIRST_DAY, LAST_DAY)
-        return [] if rows is None else sorted({*rows["day"], *(day + DAY for day in rows["last_day"].drop_nulls())})
+        if frame is None:
+            return []
+        if frame[dataset.key[-1]].has_nulls():
+            frame = frame.drop_nulls(dataset.key[-1])
+        return frame[columns].rows()
 
     def sites(self, day: date) -> dict[str, Site]:
         """From the resources on file. What staff entered in the directory wins."""
-        if (era := bisect_right(self._turning_days, day)) not in self._sites:
+        if (era := self.snapshot.era(data.RESOURCES, day)) not in self._sites:
             sites, columns = {}, ("asset", "fuel_index", "node", "zone", "resource", "summer", "winter", "intermittent")
             for asset, *texts, summer, winter, intermittent in self.rows(data.RESOURCES, day, *columns):
                 fuel_index, node, zone, resource = (text or "" for text in texts)
@@ -82,20 +82,24 @@ class Inputs:
             self._sites[era] = sites
         return self._sites[era]
 
-    def nodes(self, day: date) -> pl.DataFrame:
+    def _nodes(self, day: date) -> pl.DataFrame:
         nodes = sorted((asset, site.node) for asset, site in self.sites(day).items() if site.node)
         return pl.DataFrame(nodes, {"asset": pl.String, "location": pl.String}, orient="row")
 
-    def cost_items(self, day: date) -> dict[tuple[str, str], dict[str, Decimal]]:
+    def cost_items(self, day: date) -> dict[tuple[str, str], Items]:
         """By asset and the participant that they are of. Those approved in a case override those from a file."""
-        items: dict[tuple[str, str], dict[str, Decimal]] = {}
-        for asset, lead, item, value in self.rows(data.COST_DATA, day, "asset", "participant", "item", "value"):
-            items.setdefault((asset, lead), {})[item] = millionths(value)
+        if (era := self.snapshot.era(data.COST_DATA, day)) != self._filed_costs[0]:
+            filed: dict[tuple[str, str], dict[str, Decimal]] = {}
+            for asset, lead, item, value in self.rows(data.COST_DATA, day, "asset", "participant", "item", "value"):
+                filed.setdefault((asset, lead), {})[item] = millionths(value)
+            self._filed_costs = era, dict(filed)
+        items = dict(self._filed_costs[1])
         for approved in self.terms(day).costs:
-            items.setdefault((approved.asset, approved.participant), {}).update(approved.items)
+            whose = approved.asset, approved.participant
+            items[whose] = {**items.get(whose, {}), **approved.items}
         return items
 
-    def commitments(self, day: date) -> pl.DataFrame | None:
+    def _covering(self, day: date) -> pl.DataFrame | None:
         """Those that cover any of the day, with their `last_hour`. One made day-ahead ends with its day."""
         frames = [self._commitments(each) for each in days_between(day - freshness.LONGEST_COMMITMENT, day)]
         if not (found := [frame for frame in frames if frame is not None]):

@@ -11,7 +11,6 @@ from calc.working import Working
 from portal.core import formats
 from portal.marketdata import store
 from portal.marketdata.datasets import Dataset
-from portal.marketdata.models import Partition
 from portal.mitigation import cache
 from portal.mitigation.screening import DayResult
 from portal.screens.daily import period_start
@@ -30,7 +29,7 @@ class Rolling:
     def __str__(self) -> str:
         return formats.day_range(self.first, self.day.day)
 
-    def _build(self, digest: Digest, partition: Partition) -> pl.DataFrame:
+    def _build(self, digest: Digest, partition: store.Version) -> pl.DataFrame:
         today = self.day.inputs.frame(self.dataset, self.day.day) if partition.period == self.day.day else None
         return digest(store.load(partition) if today is None else today)
 
