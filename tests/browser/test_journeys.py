@@ -5,10 +5,12 @@ from datetime import timedelta
 import pytest
 from playwright.sync_api import expect
 
+from calc.energy.kinds import Type
+from calc.screens.kinds import Kind
 from portal.cases.kinds import KINDS
 from portal.core import clock
 from portal.marketdata.layouts import TEMPLATES
-from tests.browser.steps import downloaded, follow, press
+from tests.browser.steps import downloaded, fill, follow, press
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("broker")]
 
@@ -121,6 +123,50 @@ def test_from_a_finding_to_the_companys_page(sign_in, accessible):
     expect(rival.get_by_text("Mitigation starts in this hour")).to_be_visible()
 
 
+def test_a_company_checks_a_draft_and_exports_its_levels(sign_in, accessible):
+    company = sign_in("participant")
+    company.goto("/reference-levels/")
+    follow(company, "Example Harbor 1")
+    accessible(company)
+    with company.expect_download() as download:
+        follow(company, "Export")
+    assert "Offer block,0.000,540.000" in download.value.path().read_text()
+    company.get_by_role("main").get_by_role("link", name="Check an offer").click()
+    fill(company, {"Market": ("Real-time",), "Size (MW), row 1": 540, "Price ($/MWh), row 1": 900})
+    press(company, "Check the offer")
+    verdict = company.get_by_role("row", name="0 to 540 MW").get_by_role("cell").nth(2)
+    expect(verdict).to_contain_text("Draft fails")
+    accessible(company)
+    fill(company, {"Price ($/MWh), row 1": verdict.locator("strong").inner_text()})
+    press(company, "Check the offer")
+    expect(verdict).to_contain_text("Draft passes")
+
+
+def test_staff_replay_a_day_and_try_other_thresholds(sign_in, accessible):
+    analyst = sign_in("analyst")
+    analyst.goto("/screening/?pivotal=1")
+    analyst.get_by_role("table").get_by_role("link").first.click()
+    accessible(analyst)
+    press(analyst, "Replay from its inputs")
+    expect(analyst.get_by_text("The replay gives the same result")).to_be_visible()
+    follow(analyst, "Open the screening")
+    follow(analyst, "Try other thresholds")
+    analyst.get_by_label("Value, row 1").select_option("general_conduct_floor")
+    analyst.get_by_label("Try, row 1").fill("900")
+    accessible(analyst)
+    press(analyst, "Compare")
+    expect(analyst.get_by_role("row", name="Sample Point 1")).to_contain_text("Nothing")
+    accessible(analyst)
+
+
+def test_the_demo_has_every_type_of_mitigation_and_every_flag(demo):
+    token = demo.run("token", "analyst").stdout.strip()
+    findings, flags = (demo.api(f"/api/v1/{name}/", token)[1]["results"] for name in ("findings", "flags"))
+    assert {kind for each in findings if each["mitigated_hours"] for kind in each["types"]} == set(Type)
+    assert {name for each in findings for name in each["adjustments"]} == {"Offer cap", "Cost of service"}
+    assert {each["kind"] for each in flags} == set(Kind)
+
+
 def test_an_upload_is_followed_to_its_end(sign_in):
     page = sign_in("analyst")
     page.goto("/market-data/upload/")
@@ -136,6 +182,7 @@ def test_every_list_is_accessible_and_fits_a_phone(sign_in, accessible):
     page.set_viewport_size({"width": 375, "height": 700})
     lists = "notices calendar holidays search cost-data resettlement conduct cases/new/violation-referral "
     lists += "cases invoices screening findings mitigation reference-levels market-data reports resources people audit"
+    lists += " flags what-ifs check-an-offer market-data/upload"
     for path in ["", *(f"{name}/" for name in lists.split()), "calculators/cost-recovery/"]:
         assert page.goto(f"/{path}").ok
         accessible(page)

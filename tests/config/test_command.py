@@ -1,11 +1,12 @@
 import json
 import re
 import subprocess
+from datetime import timedelta
 
 import pytest
 
-from tests.installation import free_port
-from tests.support import SHARED, needs_shared, paper_market, pdf_text
+from tests.installation import free_port, wait_for
+from tests.support import QUIET, SHARED, needs_shared, paper_market, pdf_text
 
 
 def counts(days):
@@ -24,6 +25,19 @@ def test_files_to_report_on_a_fresh_folder(installation):
     done = installation.run("mitigate", "--from", "2025-03-04", "--to", "2025-03-04")
     assert re.search(r"2025-03-04 +6 +5 +4\n", done.stdout)
     assert "Screened 4 Mar 2025" in done.stderr
+    assert installation.json("replay", "2025-03-04")["same"] is True
+    tried = installation.json(
+        "mitigate",
+        "--from",
+        "2025-03-04",
+        "--to",
+        "2025-03-04",
+        "--set",
+        "general_conduct_amount=200",
+        "--set",
+        "general_conduct_percent=400",
+    )
+    assert counts(tried["days"][0][side] for side in ("usual", "changed")) == [(6, 5, 4), (6, 0, 0)]
     installation.run("report", "--quarter", "2025-spring", "--edition", "board", "--out", "board.pdf")
     text = pdf_text((installation.folder / "board.pdf").read_bytes())
     assert "DRAFT" in text
@@ -32,6 +46,26 @@ def test_files_to_report_on_a_fresh_folder(installation):
 
     next(path for path in (installation.folder / "data/files").rglob("*") if path.is_file()).write_text("changed")
     assert "was altered" in installation.run("verify", expect=1).stdout
+
+
+@pytest.mark.xdist_group("broker")
+def test_imported_days_are_screened_by_the_workers_unasked(installation):
+    days = [QUIET + timedelta(n) for n in range(30)]
+    for number, text in enumerate(paper_market(days=days)):
+        (installation.folder / f"{number}.csv").write_text(text)
+    installation.run("import", "0.csv", "1.csv", "2.csv")
+    installation.run("adduser", "analyst", "--role", "analyst")
+    token = installation.run("token", "analyst").stdout.strip()
+    installation.start("serve")
+
+    def finished():
+        jobs = [job for job in installation.api("/api/v1/jobs/", token)[1]["results"] if "Screen" in job["title"]]
+        return all(job["state"] == "done" for job in jobs) and jobs
+
+    assert len(wait_for(finished, "the screening")) == 3  # the run, and its two further parts
+    screened = installation.api("/api/v1/screenings/", token)[1]["results"]
+    assert sorted(counts(screened)) == [(0, 0, 0)] * 29 + [(6, 5, 4)]
+    assert {(each["version"], each["outdated"]) for each in screened} == {(1, "")}
 
 
 def test_bad_input_exits_2_with_its_cause(installation):
@@ -44,6 +78,8 @@ def test_bad_input_exits_2_with_its_cause(installation):
         "mitigate --from yesterday --to 2025-01-01": "YYYY-MM-DD",
         "report --quarter 2025Q9 --edition public --out x.pdf": "like 2025Q2",
         "report --quarter 2025Q1 --edition public --out absent/x.pdf": "cannot be written",
+        "mitigate --from 2025-01-01 --to 2025-01-01 --set fee_ratio": "needs a name and a number",
+        "replay 2025-01-01": "has no screening",
         "token nobody": "imm adduser",
         "adduser a --role king": "no role 'king'",
         "adduser a --role state": "--organisation",
@@ -106,6 +142,8 @@ def test_the_small_market(installation):
 @needs_shared
 def test_the_worked_cases(installation):
     rules = ["deadline", "pivotal-supplier", "energy-conduct", "energy-impact", "mitigation-duration", "cost-recovery"]
+    rules += ["reference-level", "cost-reference", "commitment-conduct"]
+    rules += ["physical-withholding", "price-divergence", "ftr-cap"]
     env = {**installation.env, "IMM": installation.command[0]}
     done = subprocess.run([SHARED / "check-cases", *rules], env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
