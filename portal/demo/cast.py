@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from portal.accounts.models import OrganisationKind
 from portal.core.roles import Role
+from portal.marketdata.datasets import HUB
 
 PASSWORD = "demo-password"  # noqa: S105  (it works only in demo mode, on loopback)
 GAS, OIL = "demo-gas", "demo-oil"
@@ -33,8 +34,7 @@ class Plant(NamedTuple):
 
     @property
     def node(self) -> str:
-        """Inland plants are priced at the Hub."""
-        return HARBOR if self.zone == HARBOR else ""
+        return HARBOR if self.zone == HARBOR else HUB
 
 
 PLANTS = (

@@ -87,7 +87,7 @@ class WhatIfRequestSerializer(RunSerializer):
 class DraftSerializer(serializers.Serializer[Any]):
     resource = serializers.UUIDField()
     operating_day = serializers.DateField()
-    market = serializers.CharField(help_text="day-ahead or real-time.")
+    market = serializers.CharField(help_text="day-ahead, real-time, or offer-change once the Re-Offer Period closes.")
     hour_ending = serializers.CharField()
     blocks = serializers.ListField(child=serializers.DictField(), help_text="Each has an `mw` and a `price`.")
     economic_min, hot, intermediate, cold, no_load = (serializers.CharField(required=False) for _ in range(5))

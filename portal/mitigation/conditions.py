@@ -74,7 +74,7 @@ def add_schedules(inputs: Inputs, day: date, market: Market, hours: Hours) -> li
 
 
 def add_slow(inputs: Inputs, day: date, hours: Hours, costs: Mapping[tuple[str, str], Items]) -> bool:
-    """Marks the off-line resources that cannot start in time even when hot, and says whether any time is known."""
+    """Marks the off-line resources that cannot start in time even when hot, and says whether no other might be one."""
     names, limit = ("hot-notification-time", "hot-start-up-time"), inputs.rules_on(day).values.start_within.value
     offered: dict[str, dict[str, Decimal]] = {}
     for asset, name, value in inputs.rows(data.OFFER_PARAMETERS, day, "asset", "parameter", "value"):
@@ -87,7 +87,8 @@ def add_slow(inputs: Inputs, day: date, hours: Hours, costs: Mapping[tuple[str, 
         hour.slow = {asset for asset in slow & hour.schedules.keys() if hour.schedules[asset].output <= 0} - {
             *hour.committed
         }
-    return any(name in known for known in times.values() for name in names)
+    quick = {asset for asset, known in times.items() if known.keys() >= {*names}} - slow
+    return not any(hour.offers.keys() - quick - {*hour.slow, *hour.committed} for hour in hours.values())
 
 
 def add_constraints(inputs: Inputs, day: date, hours: Hours) -> None:
@@ -97,9 +98,11 @@ def add_constraints(inputs: Inputs, day: date, hours: Hours) -> None:
     for asset, site in sorted(inputs.sites(day).items()):
         for location in (site.node, site.zone):
             assets.setdefault(location, []).append(asset)
+    located = {asset for location, each in assets.items() if location for asset in each}
     found: dict[datetime, dict[str, str]] = {start: {} for start in hours}
     for start, name, location in inputs.rows(data.CONSTRAINTS, day, "hour", "constraint", "location"):
         found[start] = dict.fromkeys(assets.get(location, ()), name) | found[start]
+        hours[start].unlocated = hours[start].offers.keys() - located
     for start, hour in hours.items():
         hour.constraints = found[start]
 

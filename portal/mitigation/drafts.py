@@ -16,14 +16,16 @@ from calc.energy.run import commitments
 from calc.units import MW_PLACES, PRICE_PLACES, down_to_cent
 from calc.working import Working
 from portal.accounts.models import Resource, User
+from portal.core.errors import Refused
 from portal.core.roles import MONITORS, has_role
 from portal.marketdata.store import Snapshot
 from portal.mitigation import derivations
 from portal.mitigation.derivations import Json, text
+from portal.mitigation.forms import OFFER_CHANGE
 from portal.mitigation.history import History
 from portal.mitigation.inputs import Inputs
 from portal.mitigation.levels import Levels
-from portal.mitigation.models import HISTORY_FIGURES
+from portal.mitigation.models import ReferenceLevel, without_history
 from portal.mitigation.offers import EVERYTHING, OfferMaker, Shape
 from portal.mitigation.results import BLOCK_TESTS
 
@@ -69,18 +71,33 @@ def _low_load_costs(offer: Offer, kinds: list[Type], values: dict[str, Any], rul
     return rows
 
 
+def _keep_to_own_blocks(user: User, resource: Resource, offer: Offer) -> None:
+    """A level is its history's average at any MW asked for, so free choice of blocks would trace the seller's curve."""
+    latest = ReferenceLevel.visible_to(user).filter(resource=resource).first()
+    own = {(block["from_mw"], block["to_mw"]) for block in latest.blocks} if latest else set()
+    if any((text(block.low), text(block.high)) not in own for block in offer.blocks):
+        raise Refused(
+            "This resource's history still holds an earlier owner's offers. Until it does not, you can check only "
+            "the block sizes of your latest reference levels."
+        )
+
+
 def check(user: User, values: dict[str, Any]) -> Json:
     """`values` are those of a valid `DraftForm`. Nothing is stored."""
     resource: Resource = values["resource"]
     day: date = values["operating_day"]
-    market, asset, lead = Market(values["market"]), resource.market_id, values["lead"].market_id
+    market = Market.DAY_AHEAD if values["market"] == Market.DAY_AHEAD else Market.REAL_TIME
+    asset, lead = resource.market_id, values["lead"].market_id
     shape = _shape(asset, lead, hours_by_name(day)[values["hour_ending"]], values)
     midpoints = {(asset, low + high) for _, low, high in shape.blocks}
     levels = Levels(History(Inputs(Snapshot(), rulebooks.load())), day, midpoints, [asset])
     maker, rules, about = OfferMaker(levels), levels.rules, derivations.about(levels, asset, lead)
+    if values["market"] == OFFER_CHANGE:
+        levels.changed[asset] = shape.hours[0]
     [(offer, basis, _, _)] = maker.make([shape], market)
     kinds = [kind for kind in Type if market is Market.REAL_TIME or kind in DAY_AHEAD_TYPES]
-    hidden = HISTORY_FIGURES if about["earlier_owner"] and not has_role(user, MONITORS) else ()
+    if bought := about["earlier_owner"] and not has_role(user, MONITORS):
+        _keep_to_own_blocks(user, resource, offer)
 
     blocks = []
     for index, (block, (_, low, high)) in enumerate(zip(offer.blocks, shape.blocks, strict=True)):
@@ -101,7 +118,7 @@ def check(user: User, values: dict[str, Any]) -> Json:
                 "price": text(block.price),
                 "evaluated": block.evaluated or not maker.obligations.on_file,
                 "capped_at": text(capped) if capped < block.price else None,
-                "level": {name: value for name, value in level.items() if name not in hidden},
+                "level": without_history(level) if bought else level,
                 "tests": tests,
             }
         )

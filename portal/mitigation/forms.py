@@ -10,10 +10,17 @@ from calc.units import MW_PLACES, show
 from portal.accounts.models import Resource, User
 from portal.core import formats
 from portal.core.forms import AmountField, DayField, HourField, ProseField, RowsField
-from portal.core.roles import MONITORS, has_role
+from portal.core.roles import MONITORS, Viewer, has_role
 from portal.marketdata.datasets import SEGMENTS
 from portal.mitigation import freshness, thresholds
 from portal.mitigation.models import Finding
+
+OFFER_CHANGE = "offer-change"
+OFFERS = {
+    Market.DAY_AHEAD.value: "Day-ahead",
+    Market.REAL_TIME.value: "Real-time, by the close of the Re-Offer Period",
+    OFFER_CHANGE: "A change after that, which is tested against cost-based levels",
+}
 
 
 class RunForm(forms.Form):
@@ -77,9 +84,7 @@ class BlockForm(forms.Form):
 class DraftForm(forms.Form):
     resource = forms.ModelChoiceField(Resource.objects.none(), label="Resource", empty_label="Choose")
     operating_day = DayField(label="Operating Day")
-    market = forms.ChoiceField(
-        label="Market", choices=[(each.value, each.value.capitalize()) for each in Market], widget=forms.RadioSelect
-    )
+    market = forms.ChoiceField(label="Market", choices=list(OFFERS.items()), widget=forms.RadioSelect)
     hour_ending = HourField(label="Hour ending", initial="18")
     blocks = RowsField(
         BlockForm, label="Offer blocks", help_text="From the lowest output up. Sizes, not running totals."
@@ -124,3 +129,5 @@ class DraftForm(forms.Form):
             if lead is None or not (has_role(self.user, MONITORS) or lead.pk == self.user.organisation_id):
                 who = "Nobody is" if has_role(self.user, MONITORS) else "Your company is not"
                 self.add_error("resource", f"{who} on record as its owner on {formats.day(day)}. Check the day.")
+            elif lead.pk in Viewer.of(self.user).walls:
+                self.add_error("resource", "You are walled off from its owner.")

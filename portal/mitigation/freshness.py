@@ -15,6 +15,7 @@ from portal.accounts.models import Resource
 from portal.audit import log
 from portal.core import formats
 from portal.marketdata import datasets as data
+from portal.marketdata import locations
 from portal.marketdata.models import Partition, newest_partition
 from portal.mitigation.extensions import SCREENS, Span, terms_on
 from portal.mitigation.models import ScreenedDay
@@ -37,7 +38,7 @@ _OWN_DAY = (data.OBLIGATIONS, data.COST_OF_SERVICE, data.FORWARD_RESERVE)
 def directory() -> dict[str, list[str]]:
     """The fuel index and node that staff entered for each asset."""
     rows = Resource.objects.values_list("market_id", "fuel_index", "node")
-    return {asset: site for asset, *site in rows if any(site)}
+    return {asset: [index, locations.standard(node)] for asset, index, node in rows if index or node}
 
 
 def spans(screened: ScreenedDay) -> list[Span]:

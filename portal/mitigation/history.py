@@ -40,6 +40,8 @@ class Past:
     flagged: dict[str, tuple[int, int]] = field(default_factory=dict)
     """Hours of flagged days run mostly out of merit, and all operating hours."""
     leads: dict[str, list[str]] = field(default_factory=dict)
+    offering: set[str] = field(default_factory=set)
+    """Every asset with a row in the history, whether or not it offers today."""
 
 
 class History:
@@ -97,7 +99,7 @@ class History:
         """`indexes` has each asset's usual fuel index, blank if it is not known."""
         rules = self.inputs.rules_on(day)
         rows = self._window(day - int(rules.values.reference_history.value) * DAY, day - DAY)
-        rows, past = rows.filter(pl.col("asset").is_in(list(indexes))), Past()
+        rows, past = rows.filter(pl.col("asset").is_in(list(indexes))), Past(offering=set(rows["asset"].unique()))
         if rows.is_empty():
             return past
         totals = rows.group_by("asset").agg(pl.col("flagged", "operating").sum(), pl.col("participant").unique())

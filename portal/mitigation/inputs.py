@@ -30,6 +30,7 @@ class Site(NamedTuple):
     summer_mw: Decimal | None = None
     winter_mw: Decimal | None = None
     intermittent: bool = False
+    from_scc: bool = False
 
     def capability(self, day: date, rules: Rulebook) -> Decimal | None:
         is_summer = rules.values.summer_first.value <= day.month <= rules.values.summer_last.value
@@ -71,11 +72,14 @@ class Inputs:
     def sites(self, day: date) -> dict[str, Site]:
         """From the resources on file. What staff entered in the directory wins."""
         if (era := self.snapshot.era(data.RESOURCES, day)) not in self._sites:
-            sites, columns = {}, ("asset", "fuel_index", "node", "zone", "resource", "summer", "winter", "intermittent")
-            for asset, *texts, summer, winter, intermittent in self.rows(data.RESOURCES, day, *columns):
+            sites, columns = (
+                {},
+                ("asset", "fuel_index", "node", "zone", "resource", "summer", "winter", "intermittent", "from_scc"),
+            )
+            for asset, *texts, summer, winter, intermittent, from_scc in self.rows(data.RESOURCES, day, *columns):
                 fuel_index, node, zone, resource = (text or "" for text in texts)
                 summer, winter = (None if kw is None else megawatts(kw) for kw in (summer, winter))
-                sites[asset] = Site(fuel_index, node, zone, resource, summer, winter, intermittent == "yes")
+                sites[asset] = Site(fuel_index, node, zone, resource, summer, winter, intermittent == "yes", from_scc)
             for asset, (fuel_index, node) in self.directory.items():
                 site = sites.get(asset, UNKNOWN)
                 sites[asset] = site._replace(fuel_index=fuel_index or site.fuel_index, node=node or site.node)

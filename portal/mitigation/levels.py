@@ -63,7 +63,7 @@ class Levels:
         self._fuel_prices: dict[tuple[str, str], list[SubmittedFuelPrice]] = {}
         for each in terms.fuel_prices:
             self._fuel_prices.setdefault((each.asset, each.participant), []).append(each)
-        self._changed: dict[str, datetime] = dict(reversed(self.inputs.rows(data.OFFER_CHANGES, day, "asset", "hour")))
+        self.changed: dict[str, datetime] = dict(reversed(self.inputs.rows(data.OFFER_CHANGES, day, "asset", "hour")))
         self._on_peak = cache(lambda hour: is_on_peak(hour, self.rules))
         self.block, self.fees, self._all_day = cache(self._block), cache(self._fees), cache(self._whole_day)
 
@@ -86,7 +86,7 @@ class Levels:
     def varies(self, asset: str, participant: str) -> bool:
         """Whether the same offer can have other levels in another hour."""
         by_lmp = (asset, True) in self.past.lmps or (asset, False) in self.past.lmps
-        return by_lmp or asset in self._changed or (asset, participant) in self._fuel_prices
+        return by_lmp or asset in self.changed or (asset, participant) in self._fuel_prices
 
     def basis(self, asset: str, participant: str, market: Market, hour: datetime, top_price: Decimal | None) -> Basis:
         basis = self._all_day(asset, participant)
@@ -96,7 +96,7 @@ class Levels:
             if in_force and (real_time or each.market == "day-ahead"):
                 required = required or SUBMITTED
                 submitted = each.price if each.first_hour <= hour <= each.last_hour else submitted
-        if real_time and asset in self._changed and hour >= self._changed[asset]:
+        if real_time and asset in self.changed and hour >= self.changed[asset]:
             required = required or CHANGED
         if top_price is not None and top_price > (limit := self.rules.values.cost_based_above.value):
             required = required or f"a block is priced above {show(limit, '$/MWh')} (III.A.7.2.2(e))"

@@ -23,6 +23,10 @@ def market_of(key: str) -> Market:
     return Market.DAY_AHEAD if key.startswith(formats.DAY_AHEAD) else Market.REAL_TIME
 
 
+def in_order(keys: Iterable[str]) -> list[str]:
+    return sorted(keys, key=lambda key: (market_of(key), int(key.removeprefix(formats.DAY_AHEAD).rstrip("X")), key))
+
+
 def mitigated_types(hours: Iterable[dict[str, Any]]) -> dict[str, list[str]]:
     return {hour["key"]: [t["type"] for t in hour["tests"] if t["mitigated"]] for hour in hours if hour["mitigated"]}
 
@@ -130,7 +134,11 @@ class ResourceDay(Record):
         return f"{self.resource}, {formats.day(self.day)}"
 
 
-HISTORY_FIGURES = ("mean", "median", "by_lmp", "hours", "days", "lowest")
+def without_history(block: dict[str, Any]) -> dict[str, Any]:
+    """A buyer is given its level, but nothing of the seller's offers or dispatch behind it."""
+    hidden = ("mean", "median", "by_lmp", "hours", "days", "lowest")
+    shown = {name: value for name, value in block.items() if name not in hidden}
+    return shown | ({"required": "III.A.7.2.2 calls for it"} if "required" in block else {})
 
 
 class ReferenceLevel(ResourceDay):
@@ -153,15 +161,14 @@ class ReferenceLevel(ResourceDay):
     def visibility(cls, viewer: Viewer) -> models.Q | bool:
         if viewer.role == Role.PARTICIPANT:
             return own_resource_day(viewer) & models.Q(screened__current=True)
-        return viewer.role in MONITORS
+        # A level shows what its company's cases settled, so a wall hides it too.
+        return viewer.role in MONITORS and ~models.Q(organisation__in=viewer.walls)
 
     def shows_history(self, user: Any) -> bool:
-        """A buyer is given its level, but not the statistics of the seller's offers behind it."""
         return not self.earlier_owner or Viewer.of(user).role in MONITORS
 
     def blocks_for(self, user: Any) -> list[dict[str, Any]]:
-        hidden = () if self.shows_history(user) else HISTORY_FIGURES
-        return [{name: value for name, value in block.items() if name not in hidden} for block in self.blocks]
+        return list(self.blocks if self.shows_history(user) else map(without_history, self.blocks))
 
 
 class Finding(ResourceDay):
@@ -199,12 +206,32 @@ def _for_owner(part: dict[str, Any]) -> dict[str, Any]:
     return part | {"steps": [step for step in part["steps"] if step["audience"] == Audience.OWNER]}
 
 
+def _as_applied(hour: dict[str, Any], tests: list[dict[str, Any]]) -> dict[str, Any]:
+    """An hour with nothing in it from any test but these, nor from an adjustment that awaits consultation."""
+    kinds = {test["type"] for test in tests}
+    unconfirmed = {} if hour["block_test"] in kinds else {"threshold": None, "verdict": None}
+    blocks = [
+        {name: block[name] for name in ("price", "mw", "reference", "threshold", "verdict")}
+        | {"mitigated_to": block.get("before_agreement", block["mitigated_to"]), **unconfirmed}
+        for block in hour["blocks"]
+    ]
+    return {
+        **{name: hour[name] for name in ("key", "market", "hour_ending", "mitigated", "inferred")},
+        "conduct_failed": any(test["conduct_failed"] for test in tests),
+        "tests": [_for_owner(test) for test in tests],
+        "blocks": blocks,
+        "fees": [fee | {"fails": fee["fails"] and Type.FEES in kinds} for fee in hour["fees"]],
+        "steps": _for_owner(hour)["steps"],
+    }
+
+
 class AppliedMitigation(ResourceDay):
     """The ISO's record, or a supervisor's word, that these hours were mitigated. A rerun does not change it."""
 
     finding = models.ForeignKey(Finding, models.PROTECT, null=True, related_name="+")
     hours_ending = models.JSONField()  # their keys, in order
     types = models.JSONField()  # by key
+    confirmed_types = models.JSONField(default=dict)  # the part of those that a supervisor confirmed
     basis = models.TextField()
     consultation = models.TextField(blank=True)
     confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
@@ -212,7 +239,9 @@ class AppliedMitigation(ResourceDay):
     removed_on = models.DateField(null=True)  # by an ADR Neutral
 
     class Meta(ResourceDay.Meta):
-        constraints = [models.UniqueConstraint(fields=["resource", "day"], name="one_mitigation_per_resource_day")]
+        constraints = [
+            models.UniqueConstraint(fields=["resource", "day", "organisation"], name="one_mitigation_per_lead_day")
+        ]
 
     def get_absolute_url(self) -> str:
         return reverse("applied-mitigation", args=[self.pk])
@@ -239,5 +268,5 @@ class AppliedMitigation(ResourceDay):
         for hour in self.finding.hours if self.finding else ():
             tests = [t for t in hour["tests"] if t["mitigated"] and t["type"] in self.types.get(hour["key"], ())]
             if tests:
-                shown.append(_for_owner(hour) | {"tests": [_for_owner(test) for test in tests]})
+                shown.append(_as_applied(hour, tests))
         return shown

@@ -62,6 +62,7 @@ class Obligations:
     """Assets that share a partial obligation, for which another allocation can be approved."""
     unallocated: set[str] = field(default_factory=set)
     """Those of a resource with several assets, not all of whose capabilities are on file."""
+    unmatched: set[str] = field(default_factory=set)
 
     @classmethod
     def on(cls, inputs: Inputs, day: date) -> "Obligations":
@@ -74,7 +75,9 @@ class Obligations:
             capabilities = {asset: sites.get(asset, UNKNOWN).capability(day, inputs.rules_on(day)) for asset in own}
             known = {asset: mw for asset, mw in capabilities.items() if mw is not None}
             total, obligation = sum(known.values(), Decimal(0)), megawatts(kw)
-            if len(known) == len(own) and obligation >= total:
+            if not own:
+                found.unmatched.add(resource)
+            elif len(known) == len(own) and obligation >= total:
                 found.mw |= dict.fromkeys(own, EVERYTHING)
             elif len(own) == 1:
                 found.mw[own[0]] = obligation

@@ -90,6 +90,7 @@ class Recorder:
             log.take_turn()
             versions = ScreenedDay.objects.filter(day=day)
             if earlier_attempt := versions.filter(job=self.job).first():
+                freshness.review_new(earlier_attempt)
                 return earlier_attempt
             screened.version = versions.count() + 1
             versions.update(current=False)

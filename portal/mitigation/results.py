@@ -15,7 +15,7 @@ from calc.energy.offers import Fees
 from calc.energy.run import energy
 from calc.energy.run.market import NO_IMPACT, NO_LEVEL, HourResult, OfferResult
 from calc.units import dollars, megawatts, show
-from calc.working import Working
+from calc.working import Audience, Working
 from portal.core import formats
 from portal.marketdata import datasets as data
 from portal.mitigation.derivations import Json, level_records, text
@@ -23,7 +23,7 @@ from portal.mitigation.extensions import SCREENS
 from portal.mitigation.models import hour_key
 from portal.mitigation.screening import DayResult
 
-# From the strictest, whose threshold a finding's table shows.
+# From the strictest.
 BLOCK_TESTS: dict[Type, TestName] = {
     Type.MANUAL_DISPATCH: "manual-dispatch",
     Type.CONSTRAINED_ENERGY: "constrained-area",
@@ -52,6 +52,7 @@ def _hour_summary(day: DayResult, market: Market, result: HourResult) -> Json:
     summary = {
         "hour_ending": hour_ending(result.hour.start),
         "constrained": None if result.constrained is None else sorted(result.constrained.keys() & result.hour.offers),
+        "unlocated": sorted(result.unlocated),
         "reliability": sorted(day.reliability.get(result.hour.start, ())),
         "conduct_failures": sum(offer.conduct_failed for offer in offers),
         "mitigated": sum(offer.mitigated for offer in offers),
@@ -67,8 +68,14 @@ def _hour_summary(day: DayResult, market: Market, result: HourResult) -> Json:
     }
 
 
+def _block_test(result: OfferResult) -> Type | None:
+    """The strictest that mitigated the offer, else the strictest that it met."""
+    kinds = [kind for kind in BLOCK_TESTS if kind in result.tests]
+    return max(kinds, key=lambda kind: result.tests[kind].mitigated, default=None)
+
+
 def _blocks(result: OfferResult, hour: HourResult) -> list[Json]:
-    offer, name = result.offer, next((name for kind, name in BLOCK_TESTS.items() if kind in result.tests), None)
+    offer, name = result.offer, (kind := _block_test(result)) and BLOCK_TESTS[kind]
     verdicts = energy.verdicts(offer, name, hour.rules) if name else [None] * len(offer.blocks)
     threshold = ConductTest.named(name, hour.rules).threshold if name else None
     return [
@@ -79,6 +86,7 @@ def _blocks(result: OfferResult, hour: HourResult) -> list[Json]:
             "threshold": text(threshold.above(block.reference)) if threshold and block.reference is not None else None,
             "verdict": verdict and verdict.value,
             "mitigated_to": text(result.prices[index]) if result.prices else None,
+            **({"before_agreement": text(result.before_agreement[index])} if index in result.before_agreement else {}),
         }
         for index, (block, verdict) in enumerate(zip(offer.blocks, verdicts, strict=True))
     ]
@@ -125,6 +133,7 @@ def _finding_hour(market: Market, hour: HourResult, result: OfferResult) -> Json
         "inferred": result.offer.inferred,
         "adjustments": result.adjustments,
         "tests": tests,
+        "block_test": _block_test(result),
         "blocks": _blocks(result, hour),
         "fees": _fees(result, hour),
         "steps": result.working.as_json(),
@@ -133,7 +142,12 @@ def _finding_hour(market: Market, hour: HourResult, result: OfferResult) -> Json
 
 def _consult_first(working: Working, obligation: int, threshold: int) -> None:
     terms = f"{show(megawatts(obligation), 'MW')} at a Threshold Price of {show(dollars(threshold), '$/MWh')}"
-    working.add("Forward Reserve Resource: consult the participant before mitigating", terms, section="III.A.13.4")
+    working.add(
+        "Forward Reserve Resource: consult the participant before mitigating",
+        terms,
+        section="III.A.13.4",
+        audience=Audience.STAFF,
+    )
 
 
 def _findings(day: DayResult) -> dict[tuple[str, str], Json]:
@@ -176,6 +190,9 @@ def _not_on_file(day: DayResult) -> Iterator[str]:
     if day.obligations.unallocated and Market.DAY_AHEAD in day.hours:
         assets = ", ".join(sorted(day.obligations.unallocated))
         yield f"Day-ahead tests of assets {assets}: their shared obligation needs each one's claimed capability."
+    if day.obligations.unmatched and Market.DAY_AHEAD in day.hours:
+        assets = ", ".join(sorted(day.obligations.unmatched))
+        yield f"Obligations of {assets}: each names an asset that belongs to another resource. Name that resource."
     if Market.REAL_TIME not in day.hours:
         yield "Real-time tests: no real-time offers are on file."
     elif lacks(data.CONSTRAINTS):
@@ -221,7 +238,7 @@ def _summary(day: DayResult) -> Json:
         "gaps": " ".join(gaps if real_time else ["No real-time offers are on file.", *gaps]),
         "not_tested": list(_not_on_file(day)),
         "estimates": [
-            *["Start times are not on file, so every available offer counts toward the supply margin."]
+            *["A resource with no start time or no schedule on file counts toward the supply margin."]
             * bool(real_time and not day.start_times_known),
             *["LMPs are estimated by re-dispatch by zone, within the interface limits on file."] * any(by_zone),
             *["LMPs are estimated by re-dispatch on one stack, with no network."] * (False in by_zone),

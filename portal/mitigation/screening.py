@@ -147,7 +147,8 @@ def _manual(inputs: Inputs, day: date) -> tuple[set[str], set[str]]:
 
 def lead_in(inputs: Inputs, first: date) -> date:
     """The day to start from, so that mitigation running through midnight is the same whatever range is asked for."""
-    start, energy, manual = first, True, None
+    start, energy = first, True
+    manual: set[str] | None = None
     while inputs.frame(data.REAL_TIME_OFFERS, start - DAY) is not None:
         calm, (instructed, running) = _calm_hours(inputs, start - DAY), _manual(inputs, start - DAY)
         manual = instructed if manual is None else manual & instructed
@@ -155,8 +156,9 @@ def lead_in(inputs: Inputs, first: date) -> date:
         if not (energy or manual):
             break
         start -= DAY
-        energy = not any(calm)
-        manual = manual & running if first - start < freshness.LONGEST_COMMITMENT else set()
+        # An energy test rests on what else is mitigated, so its day needs every manual dispatch that ran into it.
+        manual = None if energy else manual & running if first - start < freshness.LONGEST_COMMITMENT else set()
+        energy = energy and not any(calm)
     commitments = inputs.commitments(start)
     return start if commitments is None else min([start, *commitments["day"]])
 

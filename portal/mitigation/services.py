@@ -13,7 +13,7 @@ from portal.audit import log
 from portal.core import clock, formats
 from portal.core.errors import Conflict, Refused
 from portal.core.forms import plain
-from portal.core.roles import STAFF, SUPERVISORS, require_role
+from portal.core.roles import STAFF, SUPERVISORS, Viewer, require_role
 from portal.jobs import runner
 from portal.jobs.models import Job
 from portal.marketdata.datasets import OFFERS
@@ -97,6 +97,8 @@ def confirm(
 
     require_role(user, SUPERVISORS, "confirm mitigation as applied")
     log.take_turn()
+    if finding.organisation_id in Viewer.of(user).walls:
+        raise Refused("You are walled off from this company, so another supervisor must confirm it.")
     if applied_for(finding):
         raise Conflict("This resource's mitigation on this day is already confirmed.")
     if not ScreenedDay.objects.filter(pk=finding.screened_id, current=True).exists():
@@ -113,6 +115,7 @@ def confirm(
         finding=finding,
         hours_ending=list(hours),
         types=hours,
+        confirmed_types=hours,
         basis=basis,
         consultation=consultation,
         confirmed_by=user,
@@ -127,4 +130,5 @@ def confirm(
 
 
 def applied_for(finding: Finding) -> AppliedMitigation | None:
-    return AppliedMitigation.objects.filter(resource=finding.resource_id, day=finding.day).first()
+    whose = {"resource": finding.resource_id, "organisation": finding.organisation_id}
+    return AppliedMitigation.objects.filter(day=finding.day, **whose).first()

@@ -132,7 +132,7 @@ def test_a_company_checks_a_draft_and_exports_its_levels(sign_in, accessible):
         follow(company, "Export")
     assert "Offer block,0.000,540.000" in download.value.path().read_text()
     company.get_by_role("main").get_by_role("link", name="Check an offer").click()
-    fill(company, {"Market": ("Real-time",), "Size (MW), row 1": 540, "Price ($/MWh), row 1": 900})
+    fill(company, {"Market": ("Real-time, by the close",), "Size (MW), row 1": 540, "Price ($/MWh), row 1": 900})
     press(company, "Check the offer")
     verdict = company.get_by_role("row", name="0 to 540 MW").get_by_role("cell").nth(2)
     expect(verdict).to_contain_text("Draft fails")

@@ -104,6 +104,12 @@ class Stage:
     def remedies(self):
         return mitigation.confirm(self.people.supervisor, self.finding, ["12", "13"], "x").cases.get()
 
+    def take_off_record(self, applied):
+        """As if only the ISO's record had listed it, and a correction had then dropped it."""
+        applied.confirmed_types = {}
+        applied.save()
+        load(f"date,hour_ending,market,asset,mitigation_type\n{applied.day},,real-time,,\n")
+
     def dual_fuel(self, offered="7.01", unit="$/MMBtu", day=date(2025, 3, 10)):
         quotes = fuel([(day, "oil", offered, unit), (day, "gas", 4, "$/MMBtu")])
         load(f"date,asset,offered_index,other_index\n{day},51002,oil,gas\n", quotes)

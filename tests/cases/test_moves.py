@@ -44,6 +44,7 @@ SPECIAL = {
     "late-price": lambda stage, case: stage.move(case, "submit", operating_day=date(2025, 3, 11)),
     "incident": lambda stage, case: stage.decide(case, "find-unsupported", conditions=["pivotal"]),
     "invoice": lambda stage, case: stage.invoice(date(2025, 3, 5)),
+    "unrecorded": lambda stage, case: stage.take_off_record(case.applied),
     "old-invoice": lambda stage, case: stage.invoice(DAY, DAY),
     "clear-error": lambda stage, case: stage.move(case, "decide", clearly_erroneous=True),
     "referral": lambda stage, case: stage.referral(case),
@@ -116,7 +117,12 @@ TABLES = {
     ),
     "remedies": (
         lambda stage: stage.remedies(),
-        {"open": may("", "waive message", TALK), "waived": ended("waive"), "lapsed": ended("invoice +100")},
+        {
+            "open": may("", "waive message", TALK),
+            "waived": ended("waive"),
+            "lapsed": ended("invoice +100"),
+            "void": ended("unrecorded"),
+        },
     ),
     "section-205": (
         lambda stage: stage.open("section-205", parent=stage.remedies(), draft=True),

@@ -11,8 +11,9 @@ import pytest
 from portal.accounts.models import Resource
 from portal.marketdata.datasets import RESOURCES
 from portal.marketdata.store import Snapshot
+from portal.screens.models import Flag, Measures
 from tests.marketdata.files import frame, on_file, read, send
-from tests.support import SHARED, needs_shared
+from tests.support import SHARED, load, needs_shared, screen
 
 pytestmark = needs_shared
 DATA = SHARED / "data"
@@ -88,3 +89,12 @@ def test_eleven_scc_assets_collide_with_masked_ids(order):
     assert "rows for 11 assets" in str(result)
     assert Snapshot().standing(RESOURCES, date(2025, 6, 22)).height == 2782 - 11
     assert Resource.objects.filter(last_offered__isnull=False, name__startswith="Asset ").count() == 433
+
+
+def test_the_scc_report_beside_masked_offers_raises_no_flag(db):
+    paths = ["offers/hbrealtimeenergyoffer_20250624.csv", "other/scc_july_2024.xlsx"]
+    send(files(*(f"isone/{each}" for each in paths)))
+    load("date,hour_ending,asset,outage_mw,outage_kind\n2025-06-24,,,,\n")
+    screen(date(2025, 6, 24))
+    assert not Flag.objects.exists()
+    assert "the SCC report lists it" in str(Measures.objects.get().not_tested)

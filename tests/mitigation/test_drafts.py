@@ -7,7 +7,7 @@ import pytest
 from portal.accounts import ownership
 from portal.accounts.models import Resource
 from tests.mitigation.paper import COSTS, DA, RT, UNIT, Paper, mitigated
-from tests.support import AFTER, QUIET, TIGHT, load
+from tests.support import AFTER, QUIET, TIGHT, load, offer, offer_report, screen
 
 TOMORROW = AFTER + timedelta(1)
 
@@ -48,6 +48,13 @@ def test_above_the_cap_only_costs_bear_a_price_out(check, cost, expected):
     load(*market.node(1000, range(1, 25), QUIET).files())
     [block] = check((1050, 300))["blocks"]
     assert (highest(block)[0], block["capped_at"]) == ((expected, "fails"), "1000.00")
+
+
+def test_a_real_time_change_is_checked_against_costs(check):
+    load(*Paper(COSTS | {"vom": 20}).files())
+    assert [highest(check((140, 300), market=market)["blocks"][0])[0] for market in (RT, "offer-change")] == [
+        *(("150.00", "passes"), ("80.00", "fails"))
+    ]
 
 
 def test_fees_and_low_load_cost(check):
@@ -97,5 +104,9 @@ def test_a_seller_cannot_probe_the_buyers_days_nor_a_buyer_see_the_history(check
     load(*Paper().files())
     ownership.record_owner(None, Resource.objects.get(market_id=UNIT), people.rival.organisation, TOMORROW, None)
     assert "not on record as its owner" in check((1, 300))["detail"]
+    assert "only the block sizes of your latest" in check((1, 300), who="rival")["detail"]
+    load(offer_report([offer(TOMORROW, 1, 200, UNIT, (70, 300))]))
+    screen(TOMORROW)
+    assert "only the block sizes of your latest" in check((1, 150), (1, 150), who="rival")["detail"]
     level = check((1, 300), who="rival")["blocks"][0]["level"]
     assert (level["price"], level["cost"], "mean" in level) == ("50.00", None, False)

@@ -39,9 +39,10 @@ def test_day_ahead_offers_count_against_the_day_ahead_price():
     assert block["price"] == "30.00"
 
 
-def test_a_known_node_replaces_the_hub():
-    at_node = prices([(ago(1), 1, "N1", "", 10)])
-    assert levels([(1, 1, [(40, 100)]), (1, 2, [(60, 100)])], at_node, node="N1")[0]["price"] == "60.00"
+@pytest.mark.parametrize("node", ["N1", "NEMA"])
+def test_a_known_node_replaces_the_hub(node):
+    at_node = prices([(ago(1), 1, node, "", 10)])
+    assert levels([(1, 1, [(40, 100)]), (1, 2, [(60, 100)])], at_node, node=node)[0]["price"] == "60.00"
 
 
 def test_each_block_takes_the_history_at_its_midpoint_after_the_cut_at_economic_maximum():

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.mitigation.paper import COSTS, DA, RT, UNIT, Paper, finding, mitigated, screened
-from tests.support import AFTER, HOURS, TIGHT, load, screen
+from tests.support import AFTER, HOURS, QUIET, TIGHT, load, screen
 
 pytestmark = pytest.mark.django_db
 
@@ -197,6 +197,20 @@ def test_a_condition_that_first_holds_after_midnight_mitigates_that_days_hours()
     assert (mitigated(), list(mitigated(AFTER))) == ({}, ["1", "2"])
 
 
+def test_a_manual_dispatch_two_days_back_counts_whatever_range_is_screened():
+    # Still mitigated in the tight hour, the offer takes no impact test, so nothing runs on into the third day.
+    market = manual(Paper().offer([24], QUIET, price=250).offer(HOURS, price=250).load(1200, [24]), 200, [24], QUIET)
+    market.add("schedules", *((TIGHT, hour, RT, UNIT, 200) for hour in HOURS)).run(AFTER)
+    assert mitigated(AFTER) == {}
+    screen(QUIET, AFTER)
+    assert (len(mitigated()), mitigated(AFTER)) == (24, {})
+
+
+def test_an_obligation_that_names_the_wrong_thing_is_said():
+    Paper().add("resources", (TIGHT, UNIT, "N2", "EAST", "", 7)).run()
+    assert any("Obligations of 51002" in each for each in screened().not_tested)
+
+
 def test_a_commitment_without_a_level_is_said_to_be_untested():
     committed(Paper({"vom": 50}).offer([10, 11], cold=99999), "voltage").run()
     assert finding() is None
@@ -211,6 +225,7 @@ def test_an_idle_unit_that_cannot_start_in_the_hour_leaves_the_margin(hours, mar
     )
     market.add("schedules", (TIGHT, 1, RT, UNIT, 0), (TIGHT, 2, RT, UNIT, 100)).run()
     assert [hour["margin_mw"] for hour in screened().hours[:2]] == [margin, "900.000"]
+    assert "no start time or no schedule" in screened().estimates[0]
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ NO_LEVEL = "had a block with no reference level"
 NO_IMPACT = "failed conduct, but no LMP could be worked out to test for impact"
 NO_FEE_LEVEL = "had a fee with no reference level"
 NO_LOW_LOAD_COST = "lacked an offer or a reference level that the commitment's Low Load Cost needs"
+NO_LOCATION = "lacked the node, zone or nodal price that the constrained area test needs"
 NO_LMP = "had a manual dispatch but no real-time price"
 
 
@@ -56,6 +57,8 @@ class Hour:
     """Off line, and unable to start within the hour."""
     constraints: Mapping[str, str] | None = None
     """In real time, the binding constraint that each asset would relieve. None if none are on file."""
+    unlocated: Collection[str] = ()
+    """In real time, while a constraint binds, the assets with neither a node nor a zone."""
     lmp_pairs: Mapping[tuple[str, str], tuple[Decimal, Decimal]] = field(default_factory=dict)
     """The ISO's own, by asset and test."""
 
@@ -95,6 +98,8 @@ class OfferResult:
     tests: dict[Type, Test] = field(default_factory=dict)
     adjustments: list[str] = field(default_factory=list)
     prices: list[Decimal] | None = None
+    before_agreement: dict[int, Decimal] = field(default_factory=dict)
+    """By index, the price of each block that a cost-of-service agreement then lowers."""
     fees: Fees | None = None
 
     @property
@@ -135,6 +140,10 @@ class HourResult:
 
     def test(self, offer: Offer, kind: Type) -> Test:
         return self.of(offer).tests.setdefault(kind, Test(Working(self.rules)))
+
+    @property
+    def unlocated(self) -> Collection[str]:
+        return self.untested.get(NO_LOCATION, ())
 
     def could_not_test(self, asset: str, why: str) -> None:
         self.untested.setdefault(why, set()).add(asset)

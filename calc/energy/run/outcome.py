@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import partial
 
 from calc.energy.cost_based import FEES
 from calc.energy.kinds import Type
@@ -9,41 +10,30 @@ from calc.energy.offers import Fees, Offer, mitigated_fees, mitigated_price, ver
 from calc.energy.run.market import HourResult, OfferResult
 from calc.rulebooks import Rulebook
 from calc.units import show
-from calc.working import Working
+from calc.working import Audience
 
 CAP, COST_OF_SERVICE = "Offer cap", "Cost of service"
+NO_LEVEL = " has no reference level and"
 
 
-def _change(working: Working, name: str, before: Decimal, after: Decimal, unit: str, section: str) -> None:
-    verb = (
-        "stays at"
-        if after == before
-        else f"is {'raised' if after > before else 'lowered'} from {show(before, unit)} to"
-    )
-    working.add(f"{name} {verb}", after, unit, section=section)
+def _change(name: str, before: Decimal, after: Decimal, unit: str = "$/MWh") -> tuple[str, Decimal, str]:
+    """A step's label, value and unit."""
+    moved = f"is {'raised' if after > before else 'lowered'} from {show(before, unit)} to"
+    return f"{name} {'stays at' if after == before else moved}", after, unit
 
 
 def _mitigate(result: OfferResult, rules: Rulebook) -> list[Decimal]:
-    offer, kind = result.offer, next(kind for kind, test in result.tests.items() if test.mitigated)
-    section = f"{kind.section}.{4 if kind in (Type.GENERAL_ENERGY, Type.CONSTRAINED_ENERGY) else 3}"
+    offer, working = result.offer, result.working
+    kind, *others = (kind for kind, test in result.tests.items() if test.mitigated)
+    consequence = 4 if kind in (Type.GENERAL_ENERGY, Type.CONSTRAINED_ENERGY) else 3
+    section = "III.A.5.5" if others else f"{kind.section}.{consequence}"
     prices, result.fees = [mitigated_price(block, rules) for block in offer.blocks], mitigated_fees(offer, rules)
     for number, (block, price) in enumerate(zip(offer.blocks, prices, strict=True), 1):
-        why = (
-            " is above the obligation and"
-            if not block.evaluated
-            else " has no reference level and" * (block.reference is None)
-        )
-        _change(result.working, f"Block {number}{why}", block.price, price, "$/MWh", section)
+        why = NO_LEVEL * (block.reference is None) if block.evaluated else " is above the obligation and"
+        working.add(*_change(f"Block {number}{why}", block.price, price), section=section)
     for name, fee, level, after in zip(Fees._fields, offer.fees, offer.fee_levels, result.fees, strict=True):
         if fee is not None and after is not None and (fee or after):
-            _change(
-                result.working,
-                FEES[name][1] + " has no reference level and" * (level is None),
-                fee,
-                after,
-                "$",
-                section,
-            )
+            working.add(*_change(FEES[name][1] + NO_LEVEL * (level is None), fee, after, "$"), section=section)
     return prices
 
 
@@ -53,36 +43,29 @@ def needs_adjusting(offer: Offer, rules: Rulebook) -> bool:
     return any(block.price > limit for block in offer.blocks)
 
 
-def _adjust(result: OfferResult, prices: list[Decimal], rules: Rulebook) -> None:
-    offer, working, values = result.offer, result.working, rules.values
-    for index, block in enumerate(offer.blocks):
-        name = f"Block {index + 1}"
-        if prices[index] > values.unverified_offer_cap.value:
-            if CAP not in result.adjustments:
-                result.adjustments.append(CAP)
-                working.cite(values.unverified_offer_cap)
-                working.cite(values.price_setting_cap)
-            capped = verified(prices[index], block, rules)
-            basis = (
-                "no cost-based level" if block.cost is None else f"a cost-based level of {show(block.cost, '$/MWh')}"
-            )
-            _change(
-                working, f"{name}, with {basis},", prices[index], capped, "$/MWh", values.unverified_offer_cap.section
-            )
-            prices[index] = capped
-        if offer.stipulated_cost is not None and prices[index] > offer.stipulated_cost:
-            if COST_OF_SERVICE not in result.adjustments:
-                result.adjustments.append(COST_OF_SERVICE)
-                working.add("Stipulated Variable Cost", offer.stipulated_cost, "$/MWh", section="III.A.14")
-            _change(
-                working,
-                f"After consultation, {name.lower()}",
-                prices[index],
-                offer.stipulated_cost,
-                "$/MWh",
-                "III.A.14",
-            )
-            prices[index] = offer.stipulated_cost
+def _cap(result: OfferResult, prices: list[Decimal], rules: Rulebook) -> None:
+    working, cap = result.working, rules.values.unverified_offer_cap
+    if above := [index for index, price in enumerate(prices) if price > cap.value]:
+        result.adjustments.append(CAP)
+        working.cite(cap)
+        working.cite(rules.values.price_setting_cap)
+    for index in above:
+        block, before = result.offer.blocks[index], prices[index]
+        prices[index] = verified(before, block, rules)
+        basis = "no cost-based level" if block.cost is None else f"a cost-based level of {show(block.cost, '$/MWh')}"
+        working.add(*_change(f"Block {index + 1}, with {basis},", before, prices[index]), section=cap.section)
+
+
+def _hold_to_agreement(result: OfferResult, prices: list[Decimal], cost: Decimal) -> None:
+    """Until it has consulted, this is the monitor's proposal, and not part of any mitigation that was applied."""
+    add = partial(result.working.add, section="III.A.14", audience=Audience.STAFF)
+    result.before_agreement = {index: price for index, price in enumerate(prices) if price > cost}
+    if result.before_agreement:
+        result.adjustments.append(COST_OF_SERVICE)
+        add("Stipulated Variable Cost", cost, "$/MWh")
+    for index, before in result.before_agreement.items():
+        prices[index] = cost
+        add(*_change(f"After consultation, block {index + 1}", before, cost))
 
 
 def settle_offers(result: HourResult, to_adjust: Iterable[Offer]) -> None:
@@ -92,6 +75,8 @@ def settle_offers(result: HourResult, to_adjust: Iterable[Offer]) -> None:
             result.of(offer)
     for each in result.offers.values():
         prices = _mitigate(each, result.rules) if each.mitigated else [block.price for block in each.offer.blocks]
-        _adjust(each, prices, result.rules)
+        _cap(each, prices, result.rules)
+        if each.offer.stipulated_cost is not None:
+            _hold_to_agreement(each, prices, each.offer.stipulated_cost)
         if each.mitigated or each.adjustments:
             each.prices = prices

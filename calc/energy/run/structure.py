@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from calc.energy import pivotal
 from calc.energy.kinds import Market
-from calc.energy.run.market import Hour, HourResult, Structure
+from calc.energy.run.market import NO_LOCATION, Hour, HourResult, Structure
 from calc.rulebooks import Rulebook
 from calc.units import show
 from calc.working import Audience, Working
@@ -43,8 +43,19 @@ def _above_the_hub(hour: Hour, rules: Rulebook) -> dict[str, str] | None:
 
 
 def screen_structure(market: Market, hour: Hour, rules: Rulebook) -> HourResult:
-    if market is Market.DAY_AHEAD:
-        return HourResult(hour, rules, constrained=_above_the_hub(hour, rules))
+    result = _day_ahead(hour, rules) if market is Market.DAY_AHEAD else _real_time(hour, rules)
+    unlocated = hour.offers.keys() - hour.node_lmps.keys() if market is Market.DAY_AHEAD else hour.unlocated
+    for asset in unlocated if result.constrained is not None else ():
+        if any(block.evaluated for block in hour.offers[asset].blocks):
+            result.could_not_test(asset, NO_LOCATION)
+    return result
+
+
+def _day_ahead(hour: Hour, rules: Rulebook) -> HourResult:
+    return HourResult(hour, rules, constrained=_above_the_hub(hour, rules))
+
+
+def _real_time(hour: Hour, rules: Rulebook) -> HourResult:
     constrained = None
     if hour.constraints is not None:
         constrained = {
@@ -58,7 +69,7 @@ def is_pivotal(result: HourResult, participant: str) -> bool | None:
 
 
 def is_constrained(result: HourResult, asset: str) -> bool | None:
-    return None if result.constrained is None else asset in result.constrained
+    return None if result.constrained is None or asset in result.unlocated else asset in result.constrained
 
 
 def explain_pivotal(result: HourResult, participant: str, working: Working) -> None:
@@ -71,7 +82,7 @@ def explain_pivotal(result: HourResult, participant: str, working: Working) -> N
 
 
 def explain_constrained(result: HourResult, asset: str, working: Working) -> None:
-    outcome = "Could not be tested: no constraints are on file"
-    if result.constrained is not None:
+    outcome = "Could not be tested: the constraints, or its location, are not on file"
+    if result.constrained is not None and asset not in result.unlocated:
         outcome = result.constrained.get(asset, "Not in a constrained area")
     working.add("Constrained area test", outcome, section=CONSTRAINED)

@@ -93,6 +93,8 @@ def _reviewable(case: Case, user: User | None) -> str | None:
         return "ADR reviews mitigation, not the denial of a cost recovery request."
     if parent.shared_state == "lifted" or (parent.applied and parent.applied.removed_on):
         return "This mitigation has been removed."
+    if why := remedies.off_the_record(parent):
+        return why
     return next((f"{each} is already reviewing it." for each in _earlier(case) if not each.closed), None)
 
 

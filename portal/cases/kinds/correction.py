@@ -68,7 +68,8 @@ class CorrectionForm(MoveForm):
 def describe(case: Case, values: Values) -> None:
     titled("Correction")(case, values)
     case.organisation = values["resource"].owner_on(values["operating_day"])
-    case.applied = AppliedMitigation.objects.filter(resource=case.resource, day=values["operating_day"]).first()
+    whose = {"resource": case.resource, "organisation": case.organisation}
+    case.applied = AppliedMitigation.objects.filter(day=values["operating_day"], **whose).first()
 
 
 def clocks(case: Case) -> Iterator[Clock]:

@@ -5,19 +5,24 @@ from datetime import date, datetime
 from typing import Any
 
 from django import forms
+from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.dispatch import receiver
 
-from portal.accounts.models import Invoice
+from portal.accounts.models import Invoice, Ownership, covering
+from portal.accounts.ownership import owner_recorded
+from portal.audit import log
 from portal.cases import deadlines, engine
 from portal.cases.deadlines import SECOND
 from portal.cases.kinds.shared.asides import asides
 from portal.cases.kinds.shared.forms import titled
 from portal.cases.models import Case, Event, Side
 from portal.cases.workflow import SYSTEM, Clock, Kind, Move, MoveForm, State
-from portal.core import clock
+from portal.core import clock, formats
 from portal.core.roles import PARTICIPANTS, STAFF
+from portal.jobs import runner
 from portal.mitigation.models import AppliedMitigation
-from portal.mitigation.signals import confirmed
+from portal.mitigation.signals import confirmed, corrected
 
 BASES = {
     "mitigation": "Your offers were mitigated. You may seek ADR review (III.A.16), and ask the Commission for costs "
@@ -29,6 +34,16 @@ BASES = {
 
 class BasisForm(MoveForm):
     basis = forms.ChoiceField(label="Why", choices=list(BASES.items()))
+
+
+class HoursForm(MoveForm):
+    hours = forms.CharField(label="Hours ending now on record")
+
+
+def off_the_record(remedies: Case) -> str | None:
+    if remedies.applied and not remedies.applied.hours_ending:
+        return "The ISO's corrected record no longer lists this mitigation."
+    return None
 
 
 def _since(case: Case) -> date:
@@ -98,7 +113,9 @@ STATES = {
     "open": State("Open", PARTICIPANTS),
     "waived": State("Not pursued", closed=True),
     "lapsed": State("No remedy still open", closed=True),
+    "void": State("No mitigation on record", closed=True),
 }
+STANDING = ("open", "waived", "lapsed")
 KIND = Kind(
     name="remedies",
     title="Notice of remedies",
@@ -115,7 +132,7 @@ KIND = Kind(
             "Name the invoice",
             "Invoice named",
             STAFF,
-            ("open", "waived", "lapsed"),
+            STANDING,
             form=InvoiceForm,
             intro="Unless you name one, the portal takes the first invoice for the day that was issued after the "
             "denial.",
@@ -132,7 +149,9 @@ KIND = Kind(
             intro="This gives up no right: you can still start a remedy from this case.",
         ),
         "lapse": Move("Lapse", "No remedy is still open", SYSTEM, ("open",), "lapsed"),
-        "restore": Move("Restore", "A remedy is open again", SYSTEM, ("lapsed",), "open"),
+        "restore": Move("Restore", "A remedy is open again", SYSTEM, ("lapsed", "void"), "open"),
+        "amend": Move("Amend", "The ISO's record of this mitigation changed", SYSTEM, STANDING, form=HoursForm),
+        "void": Move("Void", "The ISO's record no longer lists this mitigation", SYSTEM, STANDING, "void"),
         **asides(STATES),
     },
 )
@@ -141,10 +160,38 @@ KIND = Kind(
 @receiver(confirmed)
 def _open_remedies(applied: AppliedMitigation, **_: Any) -> None:
     # Where the record names another owner, the company may not see the mitigation, and so is told nothing of it.
-    if applied.resource.owner_on(applied.day) == applied.organisation:
+    if applied.hours_ending and applied.resource.owner_on(applied.day) == applied.organisation:
         subject: dict[str, Any] = {
             "organisation": applied.organisation,
             "resource": applied.resource,
             "day": applied.day,
         }
         engine.open_case(None, KIND, {"basis": "mitigation"}, applied=applied, **subject)
+
+
+@receiver(corrected)
+def _follow_record(applied: AppliedMitigation, **_: Any) -> None:
+    if (case := applied.cases.filter(kind=KIND.name).first()) is None:
+        _open_remedies(applied)
+    elif not applied.hours_ending:
+        engine.make_move(None, case, "void", {})
+    else:
+        if case.state == "void":
+            engine.make_move(None, case, "restore", {})
+        engine.make_move(None, case, "amend", {"hours": formats.hour_ranges(applied.hours_ending, applied.day)})
+
+
+@receiver(owner_recorded)
+@runner.every_sweep
+def open_missing_remedies(**_: Any) -> None:
+    """Those that waited for the ownership record to be put right."""
+    told = Case.objects.filter(applied=OuterRef("pk"), kind=KIND.name)
+    owned = Ownership.objects.filter(
+        covering(OuterRef("day")), resource=OuterRef("resource"), organisation=OuterRef("organisation")
+    )
+    waiting = AppliedMitigation.objects.filter(~Exists(told), Exists(owned)).exclude(hours_ending=[])
+    if waiting.exists():
+        with transaction.atomic():
+            log.take_turn()
+            for applied in waiting.all():
+                _open_remedies(applied)

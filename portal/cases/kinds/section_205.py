@@ -83,7 +83,7 @@ def clocks(case: Case) -> Iterator[Clock]:
 
 def _one_only(case: Case, user: User | None) -> str | None:
     others = [each for each in remedies.pursued(case.parent or case, case.kind) if each.pk != case.pk]
-    return f"{others[0]} already seeks these costs." if others else None
+    return f"{others[0]} already seeks these costs." if others else remedies.off_the_record(case.parent or case)
 
 
 def _after_filing(case: Case, values: Values) -> str:

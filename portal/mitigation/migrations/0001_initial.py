@@ -165,6 +165,7 @@ class Migration(migrations.Migration):
                 ("day", models.DateField(db_index=True)),
                 ("hours_ending", models.JSONField()),
                 ("types", models.JSONField()),
+                ("confirmed_types", models.JSONField(default=dict)),
                 ("basis", models.TextField()),
                 ("consultation", models.TextField(blank=True)),
                 ("confirmed_at", models.DateTimeField()),
@@ -204,7 +205,9 @@ class Migration(migrations.Migration):
                 "ordering": ["-day", "resource__name", "id"],
                 "abstract": False,
                 "constraints": [
-                    models.UniqueConstraint(fields=("resource", "day"), name="one_mitigation_per_resource_day")
+                    models.UniqueConstraint(
+                        fields=("resource", "day", "organisation"), name="one_mitigation_per_lead_day"
+                    )
                 ],
             },
         ),

@@ -32,6 +32,6 @@ def filtered(request: SignedIn, rows: QuerySet[Any]) -> dict[str, Any]:
 
 
 def findings_for(user: User) -> QuerySet[Finding]:
-    applied = AppliedMitigation.objects.filter(resource=OuterRef("resource"), day=OuterRef("day"))
+    applied = AppliedMitigation.objects.filter(**{name: OuterRef(name) for name in ("resource", "day", "organisation")})
     rows = Finding.visible_to(user).annotate(applied=Exists(applied)).select_related("resource", "organisation")
     return rows.defer("hours").order_by("-day", "-mitigated_hours", "-conduct_failures", "resource__name", "id")

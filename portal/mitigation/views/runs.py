@@ -62,7 +62,7 @@ def screened_day(request: SignedIn, pk: UUID) -> HttpResponse:
         "findings": findings_for(request.user).filter(screened=screened),
         "versions": ScreenedDay.visible_to(request.user).filter(day=screened.day).only("version", "day"),
         "disagreements": [
-            (named.get(each["asset"], f"Asset {each['asset']}"), each["notes"]) for each in screened.disagreements
+            (named.get(each["asset"], f"Asset {each['asset']}"), each) for each in screened.disagreements
         ],
     }
     return render(request, "mitigation/day.html", context)

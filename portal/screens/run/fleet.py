@@ -97,6 +97,10 @@ class Fleet:
             if (rows := day.inputs.frame(dataset, day.day)) is not None:
                 self.leads |= rows.select("asset", "participant").unique("asset", keep="last").rows()
                 self.hours_on_file[market] = set(rows["hour"].unique())
+        # The SCC report lists assets that never offer, and under IDs that masked offers do not use.
+        seen = self.leads.keys() | day.levels.past.offering
+        self.unseen = {asset for asset in self.capacity if sites[asset].from_scc and asset not in seen}
+        self.capacity = {asset: mw for asset, mw in self.capacity.items() if asset not in self.unseen}
         self.unknown = self.leads.keys() - self.capacity.keys() - self.intermittent
         self.incomplete = {self.leads[asset] for asset in self.unknown}
         owned: dict[str, list[Decimal]] = defaultdict(list)

@@ -169,6 +169,7 @@ def _flag(day: DayResult, asset: str, lead: str, entries: list[Entry], found: Fo
 
 def _note_gaps(day: DayResult, fleet: Fleet, found: Found) -> None:
     found.left_out(WHAT, fleet.unknown, "asset", "no Seasonal Claimed Capability is on file")
+    found.left_out(WHAT, fleet.unseen, "asset", "the SCC report lists it, but no recent offer file does")
     found.left_out(Kind.PORTFOLIO.label, fleet.incomplete, "participant", "a resource's capability is not on file")
     for market in Market:
         what, hours = f"{WHAT} in the {market} market", day.hours.get(market, [])

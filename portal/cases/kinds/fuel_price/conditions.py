@@ -31,7 +31,9 @@ def _results(case: Case) -> dict[str, dict[str, bool | None]] | None:
     return {
         key: {
             "pivotal": lead in hour["pivotal"] if hour.get("margin_mw") else None,
-            "constrained": None if hour["constrained"] is None else asset in hour["constrained"],
+            "constrained": None
+            if hour["constrained"] is None or asset in hour["unlocated"]
+            else asset in hour["constrained"],
             "reliability": asset in hour["reliability"] or None,
         }
         for market, hours in ((Market.DAY_AHEAD, day.day_ahead_hours), (Market.REAL_TIME, day.hours))
