@@ -32,6 +32,8 @@ lint: .venv/tools
 
 benchmark: .venv/tools
 	$(BIN)/python -m tests.benchmarks.commands $(MARKET_FILES)
+	$(BIN)/python -m tests.benchmarks.importing
+	$(BIN)/python -m tests.benchmarks.daily_run
 	$(BIN)/python -m tests.benchmarks.case_pages
 
 # Needs uv. The flags keep download addresses out of the files.
