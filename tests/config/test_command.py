@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from tests.installation import free_port, wait_for
-from tests.support import QUIET, SHARED, needs_shared, paper_market, pdf_text
+from tests.support import SHARED, TIGHT, needs_shared, paper_market, pdf_text
 
 
 def counts(days):
@@ -50,7 +50,7 @@ def test_files_to_report_on_a_fresh_folder(installation):
 
 @pytest.mark.xdist_group("broker")
 def test_imported_days_are_screened_by_the_workers_unasked(installation):
-    days = [QUIET + timedelta(n) for n in range(30)]
+    days = [TIGHT - timedelta(n) for n in range(30)]
     for number, text in enumerate(paper_market(days=days)):
         (installation.folder / f"{number}.csv").write_text(text)
     installation.run("import", "0.csv", "1.csv", "2.csv")

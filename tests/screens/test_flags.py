@@ -111,8 +111,8 @@ def test_a_replay_does_not_trust_the_cache(screened, settings, tmp_path):
     settings.DIGEST_DIR = tmp_path
     screen(DAY)
     for path in tmp_path.iterdir():
-        if "ratio" in (frame := pl.read_ipc(path.read_bytes())).columns:
-            frame.with_columns(pl.col("ratio") * 2).write_ipc(path)
+        if "ratio" in (frame := pl.read_ipc_stream(path.read_bytes())).columns:
+            frame.with_columns(pl.col("ratio") * 2).write_ipc_stream(path)
     screen(DAY)
     assert finish(services.start_replay(None, screened))["same"]
     assert not finish(services.start_replay(None, ScreenedDay.objects.get(current=True)))["same"]
