@@ -1,5 +1,7 @@
 """Every calculator, by name. Importing a tariff module registers the calculators in it."""
 
+# ruff: noqa: F401
+
 from calc.clocks import deadline
 from calc.energy import (
     commitment,
@@ -15,24 +17,5 @@ from calc.energy import (
 )
 from calc.registry import REGISTRY
 from calc.screens import competition, divergence, ftr_cap, parameters, withholding
-
-_MODULES = (
-    deadline,
-    commitment,
-    conduct,
-    cost_based,
-    cost_recovery,
-    dual_fuel,
-    duration,
-    fuel_price,
-    impact,
-    pivotal,
-    reference,
-    competition,
-    divergence,
-    ftr_cap,
-    parameters,
-    withholding,
-)
 
 CALCULATORS = dict(sorted(REGISTRY.items()))

@@ -42,10 +42,10 @@ def millionths(value: int) -> Decimal:
     return Decimal(value).scaleb(-FUEL_PLACES)
 
 
-def quotient_to_cent(numerator: int, denominator: int) -> Decimal:
-    """`to_cent` of an exact fraction, whose denominator is positive."""
-    cents = (abs(numerator) * 200 + denominator) // (2 * denominator)
-    return dollars(cents if numerator >= 0 else -cents)
+def rounded_quotient(numerator: int, denominator: int, places: int = PRICE_PLACES) -> Decimal:
+    """An exact fraction, whose denominator is positive, rounded half up; by default to the cent."""
+    whole = (abs(numerator) * 2 * 10**places + denominator) // (2 * denominator)
+    return Decimal(whole if numerator >= 0 else -whole).scaleb(-places)
 
 
 def to_cent(amount: Decimal) -> Decimal:

@@ -1,8 +1,9 @@
 """Operating Days and hours ending, derived from UTC instants."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 EASTERN = ZoneInfo("America/New_York")
@@ -37,3 +38,8 @@ def hours_by_name(day: date) -> dict[str, datetime]:
 
 def days_between(first: date, last: date) -> Iterator[date]:
     return (first + index * DAY for index in range((last - first).days + 1))
+
+
+def unbroken_runs(days: Iterable[date]) -> Iterator[list[date]]:
+    runs = groupby(enumerate(sorted(set(days))), lambda each: each[1].toordinal() - each[0])
+    return ([day for _, day in run] for _, run in runs)

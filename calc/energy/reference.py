@@ -15,7 +15,7 @@ from pydantic import Field
 from calc.clocks.hours import DAY
 from calc.registry import BadInput, Input, Result, calculator
 from calc.rulebooks import Rulebook
-from calc.units import MAX_PLACES, Number, Positive, quotient_to_cent, show, to_cent
+from calc.units import MAX_PLACES, Number, Positive, rounded_quotient, show, to_cent
 from calc.working import Working
 
 
@@ -49,7 +49,7 @@ def _over_one_denominator(fuels: tuple[int, ...]) -> tuple[int, list[int]]:
 def adjusted_mean(sums: Priced, hours: int, fuel_today: int, places: int) -> Decimal:
     """The mean over `hours` of prices moved to today's fuel price, rounded to the cent and at no step before."""
     common, weights = _over_one_denominator(sums.fuels)
-    return quotient_to_cent(sum(map(mul, sums.prices, weights)) * fuel_today, hours * common * 10**places)
+    return rounded_quotient(sum(map(mul, sums.prices, weights)) * fuel_today, hours * common * 10**places)
 
 
 class Accepted(NamedTuple):

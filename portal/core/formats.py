@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import groupby
 
 from django import template
 
 from calc import units
-from calc.clocks.hours import EASTERN, hours_by_name
+from calc.clocks.hours import EASTERN, hours_by_name, unbroken_runs
 
 register = template.Library()
 DAY_AHEAD = "DA"
@@ -84,6 +83,4 @@ def hour_ranges(names: Iterable[str], on: date | str | None = None) -> str:
 @register.filter
 def day_ranges(days: Iterable[date]) -> str:
     """Unbroken runs of days, as in "3 to 7 Feb 2025; 9 Feb 2025"."""
-    runs = groupby(enumerate(sorted(set(days))), lambda each: each[1].toordinal() - each[0])
-    spans = ([each for _, each in run] for _, run in runs)
-    return "; ".join(day_range(span[0], span[-1]) for span in spans) or "none"
+    return "; ".join(day_range(span[0], span[-1]) for span in unbroken_runs(days)) or "none"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from itertools import groupby
 from typing import Any
 
 from django.conf import settings
@@ -11,6 +10,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.dispatch import receiver
 
 from calc import rulebooks
+from calc.clocks.hours import unbroken_runs
 from portal.accounts.models import User
 from portal.audit import log
 from portal.jobs import runner
@@ -30,8 +30,7 @@ def unscreened_days() -> list[date]:
 
 def _unbroken(days: Iterable[date]) -> Iterator[tuple[date, date]]:
     """Runs of consecutive days, none longer than a job takes."""
-    for _, run in groupby(enumerate(sorted(set(days))), lambda each: each[1].toordinal() - each[0]):
-        span = [day for _, day in run]
+    for span in unbroken_runs(days):
         for start in range(0, len(span), services.MAX_DAYS):
             yield span[start], span[min(len(span), start + services.MAX_DAYS) - 1]
 

@@ -11,10 +11,10 @@ import polars as pl
 
 from calc.clocks.hours import FIRST_DAY, HOUR, LAST_DAY, days_between
 from calc.energy.cost_based import Fuel
-from calc.energy.reference import fuel_price_on
 from calc.rulebooks import Rulebook
 from calc.units import megawatts, millionths
 from portal.marketdata import datasets as data
+from portal.marketdata.quotes import Quotes
 from portal.marketdata.store import Snapshot
 from portal.mitigation import freshness
 from portal.mitigation.extensions import Terms, terms_on
@@ -55,10 +55,9 @@ class Inputs:
         self.frame = lru_cache(40)(snapshot.day)
         self._commitments = lru_cache(128)(lambda day: snapshot.day(data.COMMITMENTS, day))
         self._sites: dict[int, dict[str, Site]] = {}
-        self._quotes: dict[str, tuple[dict[date, int], str]] = {}
         self.commitments, self.nodes = lru_cache(4)(self._covering), lru_cache(4)(self._nodes)
         self._filed_costs: tuple[int, dict[tuple[str, str], Items]] = -1, {}
-        self.quote = cache(self._quote)
+        self._quote = cache(Quotes(FIRST_DAY, LAST_DAY, rules, snapshot).scaled)
 
     def rows(self, dataset: data.Dataset, day: date, *columns: str) -> list[tuple[Any, ...]]:
         """The day's rows, or the standing ones, without any nil row."""
@@ -114,16 +113,8 @@ class Inputs:
         last_day = pl.col("last_hour").dt.convert_time_zone("America/New_York").dt.date()
         return rows.filter((pl.col("day") == day) | ((last_day >= day) & (pl.col("market") == "real-time")))
 
-    def _quote(self, index: str, day: date) -> tuple[int, str] | None:
-        if not self._quotes and (rows := self.snapshot.between(data.FUEL, FIRST_DAY, LAST_DAY)) is not None:
-            for name, days, prices, units in rows.group_by("index").agg("day", "price", "unit").rows():
-                self._quotes[name] = dict(zip(days, prices, strict=True)), units[0]
-        quotes, unit = self._quotes.get(index, ({}, ""))
-        price = fuel_price_on(day, quotes, self.rules)
-        return (price, unit) if price else None
-
     def fuel(self, index: str, day: date) -> Fuel | None:
-        if not (index and (quote := self.quote(index, day))):
+        if not (index and (quote := self._quote(day, index))):
             return None
         heat = self.rules.values.oil_heat_content.value if quote[1] == "$/gallon" else Decimal(1)
         return Fuel(millionths(quote[0]), heat)
@@ -132,7 +123,7 @@ class Inputs:
         """A whole number in proportion to the price of heat, whatever the fuel. It is 1 if the fuel is not known."""
         if not index:
             return 1
-        if (quote := self.quote(index, day)) is None:
+        if (quote := self._quote(day, index)) is None:
             return None
         heat = Fraction(self.rules.values.oil_heat_content.value)
         return quote[0] * (heat.denominator if quote[1] == "$/gallon" else heat.numerator)

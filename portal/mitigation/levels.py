@@ -59,6 +59,7 @@ class Levels:
         usual = {asset: self.sites.get(asset, UNKNOWN).fuel_index or offered.get(asset, "") for asset in assets}
         self.indexes = usual | offered
         self.past = history.before(day, midpoints, usual)
+        self._by_lmp = {asset for asset, _ in self.past.lmps}
         self.lower_cost_fuels = terms.lower_cost_fuels
         self._fuel_prices: dict[tuple[str, str], list[SubmittedFuelPrice]] = {}
         for each in terms.fuel_prices:
@@ -85,8 +86,7 @@ class Levels:
 
     def varies(self, asset: str, participant: str) -> bool:
         """Whether the same offer can have other levels in another hour."""
-        by_lmp = (asset, True) in self.past.lmps or (asset, False) in self.past.lmps
-        return by_lmp or asset in self.changed or (asset, participant) in self._fuel_prices
+        return asset in self._by_lmp or asset in self.changed or (asset, participant) in self._fuel_prices
 
     def basis(self, asset: str, participant: str, market: Market, hour: datetime, top_price: Decimal | None) -> Basis:
         basis = self._all_day(asset, participant)
@@ -100,7 +100,7 @@ class Levels:
             required = required or CHANGED
         if top_price is not None and top_price > (limit := self.rules.values.cost_based_above.value):
             required = required or f"a block is priced above {show(limit, '$/MWh')} (III.A.7.2.2(e))"
-        on_peak = self._on_peak(hour) and ((asset, True) in self.past.lmps or (asset, False) in self.past.lmps)
+        on_peak = self._on_peak(hour) and asset in self._by_lmp
         return Basis(asset, participant, basis.fuel_index, on_peak, required, submitted)
 
     def fuel(self, basis: Basis) -> Fuel | None:

@@ -2,8 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import path
@@ -12,10 +11,8 @@ from calc.screens.kinds import Kind
 from portal.accounts.access import SignedIn, only
 from portal.accounts.models import Organisation, Resource, User
 from portal.core import formats
-from portal.core.errors import Refused
-from portal.core.forms import DayField, plain
-from portal.core.pages import page_of
 from portal.core.roles import MONITORS
+from portal.mitigation.views.listing import filtered
 from portal.screens.models import Flag
 
 
@@ -30,16 +27,7 @@ def flags(request: SignedIn) -> HttpResponse:
         rows = rows.filter(kind=kind)
     if request.GET.get("impact"):
         rows = rows.filter(price_impact=True)
-    query, day = plain(request.GET.get("q", "").strip()), request.GET.get("day", "")
-    if query:
-        names = Q(resource__name__icontains=query) | Q(organisation__name__icontains=query)
-        rows = rows.filter(names | Q(asset=query) | Q(participant=query))
-    try:
-        rows = rows.filter(day=DayField.parse(day)) if day else rows
-    except Refused as error:
-        messages.error(request, str(error))
-        rows = rows.none()
-    context = {"page": page_of(request, rows), "query": query, "day": day, "kinds": list(Kind)}
+    context = filtered(request, rows, ("asset", "participant")) | {"kinds": list(Kind)}
     return render(request, "screens/flags.html", context)
 
 

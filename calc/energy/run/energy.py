@@ -130,7 +130,7 @@ def _real_time_impact(result: HourResult, failed: list[tuple[Offer, Type, Test]]
         rise = impact.price_rise(name, *lmps, working)
         schedule = result.hour.schedules.get(offer.asset)
         # With no schedule, go by re-dispatch, which never takes a block that is dearer than both LMPs.
-        point = 0 if schedule is None else schedule.output if schedule.dispatch is None else schedule.dispatch
+        point = 0 if schedule is None else schedule.point
         excused = [
             impact.has_no_impact(price, point > block.low, lmps, working)
             for block, price, verdict in zip(offer.blocks, prices, verdicts(offer, name, result.rules), strict=True)

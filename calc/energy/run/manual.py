@@ -20,7 +20,7 @@ def screen_manual_dispatch(result: HourResult, carried: Collection[Held]) -> lis
         if lmp is None:
             result.could_not_test(asset, NO_LMP)
             continue
-        point = schedule.output if schedule.dispatch is None else schedule.dispatch
+        point = schedule.point
         price = offer.block_at(point).price
         returned = not schedule.manual and schedule.output <= offer.economic_min
         continues = held.get(asset) == offer.participant and not returned and price > lmp

@@ -34,6 +34,11 @@ class Schedule(NamedTuple):
     dispatch: Decimal | None = None
     manual: bool = False
 
+    @property
+    def point(self) -> Decimal:
+        """The Desired Dispatch Point, or the output where that is not on file."""
+        return self.output if self.dispatch is None else self.dispatch
+
 
 class Commitment(NamedTuple):
     asset: str

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from calc.clocks.hours import hour_ending
-from calc.units import dollars, quotient_to_cent, show
+from calc.units import dollars, rounded_quotient, show
 from portal.core import formats
 from portal.marketdata.datasets import HUB, PRICES, SYSTEM
 from portal.marketdata.store import Snapshot
@@ -56,7 +56,7 @@ def _when(hourly: Hourly) -> str:
 def _mean_price(series: Sequence[Hourly]) -> str:
     if not series:
         return "No data"
-    return show(quotient_to_cent(sum(each.value for each in series), 100 * len(series)), "$/MWh")
+    return show(rounded_quotient(sum(each.value for each in series), 100 * len(series)), "$/MWh")
 
 
 def _whole(kw: int, per: int, unit: str) -> str:
