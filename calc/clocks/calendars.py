@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
+from typing import Any
 
 from dateutil.relativedelta import relativedelta, weekday
 
 from calc.clocks.hours import DAY, EASTERN
-from calc.rulebooks import Holiday, Rulebook
+from calc.rulebooks import Book, Holiday, Rulebook
 
 SATURDAY, SUNDAY = 5, 6
 
@@ -49,7 +50,7 @@ def _federal_holidays(year: int) -> dict[date, str]:
     return dict(holidays.country_holidays("US", years=year, categories=("government",)))
 
 
-def business_days(rules: Rulebook, changes: Mapping[date, str] | None = None) -> Calendar:
+def business_days(rules: Book[Any], changes: Mapping[date, str] | None = None) -> Calendar:
     """`changes` names added holidays. A blank name opens a day that the rulebook's list closes."""
     return Calendar(lambda year: {**_iso_holidays(rules.holidays, year), **(changes or {})})
 

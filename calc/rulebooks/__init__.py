@@ -6,18 +6,18 @@ from datetime import date, time
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
-from typing import Literal, Self
+from typing import Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel
 
 DEFAULT = "isone-2020"
 
 
-class _Entry(BaseModel, extra="forbid", frozen=True):
+class Entry(BaseModel, extra="forbid", frozen=True):
     pass
 
 
-class Value(_Entry):
+class Value(Entry):
     about: str
     value: Decimal
     unit: str
@@ -31,7 +31,7 @@ class Value(_Entry):
         return self.model_copy(update={"value": self.changes[max(begun)], "changes": {}}) if begun else self
 
 
-class Clock(_Entry):
+class Clock(Entry):
     about: str
     trigger: str
     count: int
@@ -43,7 +43,7 @@ class Clock(_Entry):
     assumed: bool = False
 
 
-class Holiday(_Entry):
+class Holiday(Entry):
     """A fixed `day` of the month, or the `nth` `weekday` (Monday is 0, and -1 is the last) plus `then` days."""
 
     name: str
@@ -56,7 +56,7 @@ class Holiday(_Entry):
     """One of the six NERC holidays."""
 
 
-class Values(_Entry):
+class Values(Entry):
     general_conduct_percent: Value
     general_conduct_amount: Value
     general_conduct_floor: Value
@@ -124,16 +124,20 @@ class Values(_Entry):
     concentration_top: Value
 
 
-class Rulebook(_Entry):
+V = TypeVar("V", bound=Entry)
+
+
+class Book(Entry, Generic[V]):
     name: str
     title: str
-    values: Values
-    clocks: dict[str, Clock]
-    holidays: tuple[Holiday, ...]
+    values: V
+    clocks: dict[str, Clock] = {}
+    holidays: tuple[Holiday, ...] = ()
 
     def on(self, day: date) -> Self:
         """The rulebook with each dated value as it stands on `day`."""
-        return self.model_copy(update={"values": Values(**{name: value.on(day) for name, value in self.values})})
+        dated = {name: value.on(day) for name, value in self.values}
+        return self.model_copy(update={"values": type(self.values)(**dated)})
 
     def with_values(self, changes: Mapping[str, Decimal]) -> Self:
         """The rulebook for a what-if, or for a replay: each named value is fixed for every day."""
@@ -141,7 +145,11 @@ class Rulebook(_Entry):
             name: value.model_copy(update={"value": changes[name], "changes": {}}) if name in changes else value
             for name, value in self.values
         }
-        return self.model_copy(update={"values": Values(**fixed)})
+        return self.model_copy(update={"values": type(self.values)(**fixed)})
+
+
+class Rulebook(Book[Values]):
+    """The rules of monitoring and mitigation."""
 
 
 class UnknownRulebook(LookupError):
@@ -149,12 +157,17 @@ class UnknownRulebook(LookupError):
 
 
 def names() -> list[str]:
-    return sorted(each.name.removesuffix(".toml") for each in files(__name__).iterdir() if each.name.endswith(".toml"))
+    """The rulebooks that a screening can run under."""
+    return [DEFAULT]
+
+
+def read(name: str) -> dict[str, Any]:
+    text = (files(__name__) / f"{name}.toml").read_text(encoding="utf-8")
+    return {"name": name, **tomllib.loads(text, parse_float=Decimal)}
 
 
 @cache
 def load(name: str = DEFAULT) -> Rulebook:
     if name not in names():
         raise UnknownRulebook(f"There is no rulebook named {name!r}. Choose from: {', '.join(names())}.")
-    text = (files(__name__) / f"{name}.toml").read_text(encoding="utf-8")
-    return Rulebook(name=name, **tomllib.loads(text, parse_float=Decimal))
+    return Rulebook(**read(name))

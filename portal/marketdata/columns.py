@@ -8,7 +8,7 @@ from typing import Literal
 
 from calc.units import FUEL_PLACES, MW_PLACES, PRICE_PLACES
 
-Kind = Literal["day", "hour", "id", "text", "location", "index", "count", "price", "mw", "fuel"]
+Kind = Literal["day", "month", "hour", "id", "text", "location", "index", "count", "price", "mw", "fuel"]
 """`fuel` is any figure kept to six places."""
 PLACES = {"price": PRICE_PLACES, "mw": MW_PLACES, "fuel": FUEL_PLACES, "count": 0}
 
@@ -32,6 +32,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     under: str = ""
     """For a heading that repeats: the start of the heading in the row above, which tells the columns apart."""
+    about: str = ""
 
     @cached_property
     def spellings(self) -> frozenset[str]:
@@ -47,6 +48,7 @@ class Layout:
     """A row with only these columns filled says that there is nothing to report for them."""
     tagged: bool = False
     """An ISO New England report, whose rows are tagged C, H, D or T."""
+    about: str = ""
 
     @property
     def headings(self) -> list[str]:

@@ -34,7 +34,7 @@ def extents(user: User) -> list[Extent]:
     for name, filled, rows in Partition.visible_to(user).filter(current=True).values_list("dataset", "filled", "rows"):
         found[name].days += sorted(map(date.fromisoformat, filled))
         found[name].rows += rows
-    return list(found.values())
+    return [each for each in found.values() if not each.dataset.capacity]
 
 
 @dataclass

@@ -19,6 +19,8 @@ class Dataset:
     """How much of what is on file a new file takes the place of. With `values`, an empty cell changes nothing."""
     every_hour: bool = False
     """A day is incomplete until each of its hours is on file. Other hourly data has rows only when there is news."""
+    capacity: bool = False
+    """An input of capacity settlement, which staff also enter by hand, and so may send again to undo a change."""
 
     @property
     def hourly(self) -> bool:
@@ -64,6 +66,47 @@ COST_OF_SERVICE = Dataset("cost-of-service", "Cost-of-service agreements", ("day
 FORWARD_RESERVE = Dataset("forward-reserve", "Forward reserve resources", ("day", "asset"), "standing")
 FTRS = Dataset("ftrs", "FTRs", ("day", "ftr"), "standing")
 SHIFT_FACTORS = Dataset("shift-factors", "Shift factors", ("day", "source", "sink", "location"), "standing")
+
+
+def _by_month(name: str, title: str, *key: str) -> Dataset:
+    return Dataset(name, title, ("day", *key), "standing", capacity=True)
+
+
+def _dated(name: str, title: str, *key: str) -> Dataset:
+    """Hours too are kept a month to a file, since settlement reads whole months."""
+    return Dataset(name, title, key, "daily", capacity=True)
+
+
+CAPACITY_PERIODS = _by_month("capacity-periods", "Peak forecast and fuel indices")
+CAPACITY_ZONES = _by_month("capacity-zones", "Capacity Zones", "zone")
+PRICED_LOCATIONS = _by_month("priced-locations", "Locations in Capacity Zones", "priced_location")
+PERIOD_FACTORS = _dated("period-factors", "Handy-Whitman index and multipliers", "day")
+CAPACITY_RESOURCES = _by_month("capacity-resources", "Capacity resources", "resource")
+POSITIONS = _by_month("capacity-positions", "Auction and self-supply positions", "resource", "position")
+CAPACITY_BILATERALS = _by_month("capacity-bilaterals", "Capacity Supply Obligation Bilaterals", "bilateral")
+CAPACITY_EXPORTS = _by_month("capacity-exports", "Capacity exports", "resource", "interface_zone")
+CAPACITY_LOADS = _by_month("capacity-loads", "Peak contributions", "participant", "zone")
+HQICCS = _by_month("hqiccs", "HQICCs", "participant")
+LOAD_BILATERALS = _by_month("load-bilaterals", "Capacity Load Obligation Bilaterals", "bilateral")
+TRANSFER_RIGHTS = _by_month("transfer-rights", "Capacity Transfer Rights", "right")
+RETIREMENTS = _dated("pool-planned-retirements", "Pool Planned Unit retirements", "day", "pool_planned_unit")
+SHORTAGE_EVENTS = _dated("shortage-events", "Shortage Events", "hour", "event")
+AVAILABILITY = _dated("shortage-availability", "Availability in Shortage Events", "hour", "resource")
+CAPACITY_OUTAGES = _dated("capacity-outages", "Outages across two months", "hour", "resource")
+SUPPLEMENTAL = _dated(
+    "supplemental-bilaterals",
+    "Supplemental Availability Bilaterals",
+    "hour",
+    "supplemental_resource",
+    "supplemented_resource",
+)
+PEAK_HOURS = _dated("demand-peak-hours", "Seasonal and Critical Peak Hours", "hour", "peak_kind", "load_zone")
+DEMAND_DISPATCH = _dated("demand-dispatch", "Demand Resource dispatch", "hour", "resource")
+DEMAND_READINGS = _dated("demand-readings", "Demand Resource readings", "hour", "resource")
+DEMAND_AUDITS = _dated("demand-audits", "Demand Resource audits", "day", "resource")
+DEMAND_VALUES = _dated("demand-values", "Demand Resource monthly values", "day", "resource")
+MONTHLY_PER = _dated("monthly-per", "Monthly PER from elsewhere", "day", "zone")
+EARLIER_PENALTIES = _dated("earlier-penalties", "Penalties and PER from elsewhere", "day", "resource")
 
 OFFERS = (DAY_AHEAD_OFFERS, REAL_TIME_OFFERS)
 DATASETS = {each.name: each for each in list(globals().values()) if isinstance(each, Dataset)}

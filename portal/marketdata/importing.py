@@ -29,7 +29,7 @@ class _Entry:
 
     received: intake.Received
     uploads: dict[Reading, Upload] = field(default_factory=dict)
-    """For each reading that was not imported before."""
+    """For each reading that is to be stored."""
     changed: list[Reading] = field(default_factory=list)
     revised: dict[Dataset, set[date]] = field(default_factory=dict)
 
@@ -56,11 +56,13 @@ def _enter(user: User | None, received: Sequence[intake.Received]) -> list[_Entr
     for entry in entries:
         sha256, contents = entry.received.sha256, entry.received.contents
         for dataset in dict.fromkeys(each.dataset for each in contents.readings):
+            readings = [each for each in contents.readings if each.dataset is dataset]
             if same := known.get(key := (sha256, dataset.name, contents.read_as)):
                 if (note := f"The same file was imported on {formats.moment(same.imported_at)}.") not in contents.notes:
                     contents.notes.append(note)
+                if dataset.capacity:
+                    entry.uploads |= dict.fromkeys(readings, same)
                 continue
-            readings = [each for each in contents.readings if each.dataset is dataset]
             days = [day for each in readings for day in each.days]
             known[key] = Upload(
                 name=entry.received.name.rpartition("/")[2],

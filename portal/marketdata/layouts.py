@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
+from portal.marketdata.capacity_layouts import CAPACITY
 from portal.marketdata.columns import Column, Kind, Layout
 from portal.marketdata.datasets import SEGMENTS
 from portal.marketdata.plain_layouts import PLAIN
@@ -46,7 +47,7 @@ OFFER_REPORT = Layout(
     ),
     tagged=True,
 )
-LAYOUTS = (OFFER_REPORT, *PLAIN, *PUBLISHED)
+LAYOUTS = (OFFER_REPORT, *PLAIN, *CAPACITY, *PUBLISHED)
 
 
 def write(layout: Layout, rows: Iterable[Sequence[object]]) -> str:
@@ -74,5 +75,5 @@ def _example(layout: Layout) -> list[list[str]]:
 TEMPLATES = {
     "day-ahead-offers": write_offer_report("Day-Ahead", _example(OFFER_REPORT)),
     "real-time-offers": write_offer_report("Real-Time", _example(OFFER_REPORT)),
-    **{layout.name: write(layout, _example(layout)) for layout in PLAIN},
+    **{layout.name: write(layout, _example(layout)) for layout in (*PLAIN, *CAPACITY)},
 }

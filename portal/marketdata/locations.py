@@ -3,6 +3,7 @@
 from portal.marketdata.columns import normal
 from portal.marketdata.datasets import HUB
 
+REST_OF_POOL = "REST-OF-POOL"
 _SPELLINGS = {
     HUB: ("4000", "Hub", "Internal Hub", "Mass Hub"),
     ".Z.MAINE": ("4001", "ME", "Maine"),
@@ -22,9 +23,24 @@ _SPELLINGS = {
     ".Z.NEMASSBOST": ("4008", "NEMA", "NEMASS", "NEMASSBOST", "NEMA/Boston", "Northeast Massachusetts"),
 }
 KNOWN = {normal(spelling): name for name, spellings in _SPELLINGS.items() for spelling in (name, *spellings)}
+_NAMES = KNOWN | {normal(REST_OF_POOL): REST_OF_POOL}
+
+
+_TITLES = dict(
+    zip(
+        _SPELLINGS,
+        ("Hub", "Maine", "New Hampshire", "Vermont", "Connecticut", "Rhode Island", "SEMA", "WCMA", "NEMA/Boston"),
+        strict=True,
+    )
+) | {REST_OF_POOL: "Rest-of-Pool"}
+
+
+def title(name: str) -> str:
+    """As people write it. `standard` turns it back."""
+    return _TITLES.get(name, name)
 
 
 def standard(name: str) -> str:
     """Any other name stays as it is, in upper case."""
     # Punctuation counts in a number: 400.1 is not Maine.
-    return KNOWN.get(name if name[:1].isdigit() else normal(name), name.upper())
+    return _NAMES.get(name if name[:1].isdigit() else normal(name), name.upper())

@@ -49,9 +49,10 @@ def upload(request: SignedIn) -> HttpResponse:
         return redirect(services.start_import(request.user, form.cleaned_data["files"]))
 
     groups = {
-        title: [each for each in DATASETS.values() if each.grain == grain]
+        title: [each for each in DATASETS.values() if each.grain == grain and not each.capacity]
         for grain, title in (("hourly", "By the hour"), ("daily", "By the day"), ("standing", "Standing data"))
     }
+    groups["Capacity settlement"] = [each for each in DATASETS.values() if each.capacity]
     return form_page(request, form, start, "marketdata/upload.html", groups=groups)
 
 

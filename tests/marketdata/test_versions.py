@@ -174,8 +174,8 @@ def test_coverage_tells_loaded_from_partial_nil_and_missing(people, browse):
 
 def test_every_template_is_offered_and_they_import_together(browse):
     client = browse("analyst")
-    for page in ("/market-data/", "/market-data/upload/"):
-        text = client.get(page).text
+    for pages in (["/market-data/", "/capacity/inputs/"], ["/market-data/upload/"]):
+        text = "".join(client.get(page).text for page in pages)
         assert [name for name in DATASETS if f"/templates/{name}.csv" not in text] == []
     files = send({f"{name}.csv": client.get(f"/market-data/templates/{name}.csv").content for name in TEMPLATES})[
         "files"

@@ -6,11 +6,12 @@ from contextlib import suppress
 
 from django.conf import settings
 
-from portal.marketdata import layouts, plain_layouts
+from portal.marketdata import capacity_layouts, layouts, plain_layouts
 from portal.marketdata import published_layouts as published
 from portal.marketdata.columns import normal
 from portal.marketdata.datasets import FTRS, PRICES, SYSTEM, Dataset
 from portal.marketdata.readers import (
+    capacity,
     clean,
     eia,
     ftr_results,
@@ -30,6 +31,7 @@ from portal.marketdata.readers.source import BadFile, Source, decode
 
 READERS: dict[str, Callable[[sheet.Sheet], Contents]] = {
     **{layout.name: plain.read for layout in plain_layouts.PLAIN},
+    **{layout.name: capacity.read for layout in capacity_layouts.CAPACITY},
     layouts.OFFER_REPORT.name: offer_report.read,
     published.LMP_REPORT.name: lmp_report.read,
     published.LOAD_REPORT.name: system_load.read_report,

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import polars as pl
 
+from portal.marketdata.capacity_layouts import CAPACITY
 from portal.marketdata.datasets import RESOURCES, Dataset
 from portal.marketdata.plain_layouts import PLAIN
 from portal.marketdata.readers.table import dtype_of
 
-_SCHEMAS = {layout.name: {column.name: dtype_of(column) for column in layout.columns} for layout in PLAIN}
+_SCHEMAS = {layout.name: {column.name: dtype_of(column) for column in layout.columns} for layout in (*PLAIN, *CAPACITY)}
 _SCHEMAS[RESOURCES.name]["from_scc"] = pl.Boolean()
 
 

@@ -22,11 +22,11 @@ _END = pl.col("hour") + pl.duration(hours=pl.col("hours"))
 _BACKWARDS = (pl.col("last_day") < pl.col("day"), "last_day", "it is before first_day. Correct one of them.")
 
 
-def _all_empty(*names: str, problem: str) -> table.Rule:
+def all_empty(*names: str, problem: str) -> table.Rule:
     return pl.all_horizontal(pl.col(names).is_null()), names[0], f"{problem}. Give one, or remove the row."
 
 
-def _same(one: str, other: str) -> table.Rule:
+def same(one: str, other: str) -> table.Rule:
     return pl.col(one) == pl.col(other), other, f"it is the same as {one}. Correct one of them."
 
 
@@ -35,10 +35,10 @@ def _item_not_in(item: str, values: range, problem: str) -> table.Rule:
 
 
 RULES: dict[data.Dataset, list[table.Rule]] = {
-    data.PRICES: [_all_empty("da_lmp", "rt_lmp", problem="both prices are empty")],
-    data.SYSTEM: [_all_empty("load", "net_import", "reserve", problem="all three values are empty")],
-    data.ZONE_LOAD: [_all_empty("load", "net_import", problem="both values are empty")],
-    data.OFFERED_FUELS: [_same("offered_index", "other_index")],
+    data.PRICES: [all_empty("da_lmp", "rt_lmp", problem="both prices are empty")],
+    data.SYSTEM: [all_empty("load", "net_import", "reserve", problem="all three values are empty")],
+    data.ZONE_LOAD: [all_empty("load", "net_import", problem="both values are empty")],
+    data.OFFERED_FUELS: [same("offered_index", "other_index")],
     data.SCHEDULES: [
         (_MANUAL & _DAY_AHEAD, "mode", "manual dispatch happens only in real time. Correct the mode or the market."),
         (_MANUAL & pl.col("dispatch").is_null(), "dispatch", "manual dispatch needs its dispatch point. Add it."),
@@ -68,7 +68,7 @@ RULES: dict[data.Dataset, list[table.Rule]] = {
             items.HIGHEST_BLOCK, data.SEGMENTS, f"it is not a block's number. Give 1 to {len(data.SEGMENTS)}."
         ),
     ],
-    data.INTERFACES: [_same("from_zone", "to_zone")],
+    data.INTERFACES: [same("from_zone", "to_zone")],
     data.FTRS: [
         (pl.col("day").dt.day() != 1, "day", "an FTR spans whole calendar months. Give the first day of a month."),
         (
@@ -76,11 +76,11 @@ RULES: dict[data.Dataset, list[table.Rule]] = {
             "last_day",
             "an FTR spans whole calendar months. Give the last day of a month.",
         ),
-        _same("source", "sink"),
+        same("source", "sink"),
     ],
     data.SHIFT_FACTORS: [
         (~pl.col("shift_factor").is_between(0, ONE), "shift_factor", "it is not a share. Give a number from 0 to 1."),
-        _same("source", "sink"),
+        same("source", "sink"),
     ],
 }
 

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, get_args
 
 from calc.clocks.hours import FIRST_DAY, LAST_DAY
 
@@ -121,6 +122,31 @@ def any_day(text: str, order: Order | None, *, serials: bool = True) -> date:
 
 def day(text: str, order: Order | None, *, serials: bool = True) -> date:
     found = any_day(text, order, serials=serials)
+    if not FIRST_DAY <= found <= LAST_DAY:
+        raise ValueError(f"is not between {FIRST_DAY.year} and {LAST_DAY.year}. Check the year.")
+    return found
+
+
+def _read_month(text: str, serials: bool) -> date | None:
+    # A spreadsheet turns 2010-06 into a date, and shows it as Jun-10.
+    words = re.sub(r"[-/.,\s]+", " ", text)
+    for form in ("%Y %m", "%m %Y", "%b %Y", "%B %Y", "%b %y", "%B %y", *["%Y%m"] * (len(words) == len("YYYYMM"))):
+        with suppress(ValueError):
+            return datetime.strptime(words, form).date()  # noqa: DTZ007
+    # Only one way round can 06/01/2010 be the first or the last day of a month.
+    for order in get_args(Order):
+        with suppress(ValueError):
+            found = any_day(text, order, serials=serials)
+            if 1 in (found.day, (found + timedelta(1)).day):
+                return found.replace(day=1)
+    return None
+
+
+def month(text: str, *, serials: bool = True) -> date:
+    """Its first day."""
+    found = _read_month(text, serials)
+    if found is None:
+        raise ValueError("is not a month. Write it as YYYY-MM.")
     if not FIRST_DAY <= found <= LAST_DAY:
         raise ValueError(f"is not between {FIRST_DAY.year} and {LAST_DAY.year}. Check the year.")
     return found

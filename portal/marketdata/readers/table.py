@@ -81,7 +81,8 @@ def _choice(text: str, choices: Collection[str]) -> str:
 
 def dtype_of(column: Column) -> pl.DataType:
     """As it is stored."""
-    return pl.Int64() if column.kind in PLACES else {"day": pl.Date(), "hour": INSTANT}.get(column.kind, pl.String())
+    times = {"day": pl.Date(), "month": pl.Date(), "hour": INSTANT}
+    return pl.Int64() if column.kind in PLACES else times.get(column.kind, pl.String())
 
 
 def is_nil(sheet: Sheet) -> pl.Expr:
@@ -144,6 +145,7 @@ def parse(
     order = spellings.date_order([text for each in written if each.kind == "day" for text in texts[each.name]]) or order
     parsers: dict[str, Parser] = {
         "day": partial(spellings.day, order=order, serials=sheet.source.serials),
+        "month": partial(spellings.month, serials=sheet.source.serials),
         "hour": spellings.hour_name,
         "id": _identifier,
         "text": label,
@@ -190,7 +192,9 @@ def check_unique(sheet: Sheet, frame: pl.DataFrame, key: Collection[str]) -> Non
     if repeats.height:
         row, first = repeats.row(0)
         autumn = " (write the hour that repeats in autumn as 2X)" if "hour" in key else ""
-        refuse(sheet, row, columns[-1], f"row {first} has the same {' and '.join(key)}. Keep one of the two{autumn}.")
+        months = {each.name: each.heading for each in sheet.layout.columns if each.kind == "month"}
+        same = " and ".join(months.get(name, name) for name in key)
+        refuse(sheet, row, columns[-1], f"row {first} has the same {same}. Keep one of the two{autumn}.")
 
 
 def typed(
