@@ -19,9 +19,9 @@ from tests.capacity.support import ledger, settle
 from tests.support import load
 
 CENT = Fraction(1, 100)
-SEEDS = (0, 1, 2)
+SEEDS = (25, 30, 32, 44, 87)
 HOURLY_SEEDS = (1000,)
-SHUFFLED_SEEDS = (1,)
+SHUFFLED_SEEDS = (25, 32)
 LINES = {
     *("auction", "reconfiguration", "bilateral", "per", "availability-penalty", "availability-credit"),
     *("demand-penalty", "demand-incentive", "demand-refund", "export-charge", "export-load-charge"),

@@ -15,7 +15,7 @@ def named(now, role):
 def event_plan(dice, month, stormy, outage_before, outage_after):
     """Each event's first hour and minutes. Days 15 to 27 keep clear of the clock changes."""
     plan, end = [], hour_at(shift(month, 1), 1)
-    for day in dice.sample(range(15, 27, 2), 3 if stormy else dice.choice((0, 1, 1, 2))):
+    for day in dice.sample(range(15, 27, 2), 3 if stormy else dice.choice((0, 0, 1, 1, 2))):
         midnight = hour_at(month.replace(day=day), 1)
         if stormy or dice.chance(0.3):
             plan += [(midnight + hour, dice.randint(30, 50)) for hour in (8, 12, 16)[: dice.randint(2, 3)]]
@@ -23,7 +23,7 @@ def event_plan(dice, month, stormy, outage_before, outage_after):
             plan.append((midnight + dice.choice((9, 14, 22, 23)), dice.choice((30, 95, 300, 301, 360, 425, 700))))
     if outage_before:
         start = hour_at(month, 1)
-        plan += [(start + hour, dice.randint(30, 70)) for hour in (8, 13, 32, 37)]
+        plan += [(start + hour, dice.randint(30, 70)) for hour in (8, 13, 26, 29)]
     if outage_after:
         plan += [(end - hour, dice.randint(30, 70)) for hour in (38, 33, 12)]
     if dice.chance(0.5 if outage_after else 0.15) and month.month != 10:
@@ -32,9 +32,12 @@ def event_plan(dice, month, stormy, outage_before, outage_after):
 
 
 def add_shortages(dice, market):
-    stormy, lemon = dice.chance(0.5), named(Month(market, market.months[0]), "lemon")
+    lemon = named(Month(market, market.months[0]), "lemon")
+    # A stormy year uses up the period's cap, and then May leaves June nothing to carry.
+    stormy = dice.chance(0.15 if len(market.months) > 12 else 0.5)
+    odds = 0.08 if len(market.months) > 12 else 0.3
     # The clocks may change within two days of 1 November.
-    spanned = [each for each in market.months[1:] if each.month != 11 and dice.chance(0.8 if each.month == 6 else 0.3)]
+    spanned = [each for each in market.months[1:] if each.month != 11 and (each.month == 6 or dice.chance(odds))]
     for month in spanned:
         start = when(hour_at(month, 1) - dice.choice((36, 40, 48)), "first_hour_ending")
         market.add("capacity-outages", **start, resource=lemon, outage_hours=dice.choice((70, 90, 96, 96, 97)))

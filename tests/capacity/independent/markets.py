@@ -30,7 +30,7 @@ def generate(seed, length=None, hourly=False):
     """`hourly` puts one earlier month's energy prices on file."""
     dice = Dice(seed)
     first = date(dice.randint(2010, 2013), 6, 1)
-    usual = dice.choice((1, 2, 3, 4, 5, 8, 12, 13))
+    usual = dice.choice((1, 2, 3, 4, 5, 8, 12, 13, 13))
     changes = {name: 1 - value for name, value in SWITCHES.items() if dice.chance(0.2)}
     market = Market([shift(first, n) for n in range(length or usual)], changes)
     maker = Maker(dice, market, (POOL, MAINE, SOUTHEAST) if hourly else dice.choice(MAPS))
