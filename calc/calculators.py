@@ -17,5 +17,7 @@ from calc.energy import (
 )
 from calc.registry import REGISTRY
 from calc.screens import competition, divergence, ftr_cap, parameters, withholding
+from calc.settlement import allocation, load, penalties, per
+from calc.settlement.demand import values, variances
 
 CALCULATORS = dict(sorted(REGISTRY.items()))

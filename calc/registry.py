@@ -50,18 +50,20 @@ class Calculator:
     section: str
     input: type[Input]
     result: type[Result]
-    function: Callable[[Any, Working], Result]
+    function: Callable[[Any, Any], Result]
+    working: Any = Working
+    """The class that collects its steps, which also knows its rulebook."""
 
     @property
     def about(self) -> str:
         return (self.function.__doc__ or "").strip().splitlines()[0]
 
-    def run(self, data: object, rules: rulebooks.Rulebook | None = None) -> dict[str, Any]:
+    def run(self, data: object, rules: rulebooks.Book[Any] | None = None) -> dict[str, Any]:
         try:
             given = self.input.model_validate(data)
         except ValidationError as error:
             raise BadInput(*((each["loc"], _explain(each)) for each in error.errors())) from None
-        working = Working(rules or rulebooks.load())
+        working = self.working(rules or self.working.usual_rules())
         with decimal.localcontext(prec=PRECISION):
             result = self.function(given, working)
         return {"result": result.model_dump(mode="json"), "steps": working.as_json(), "rulebook": working.rules.name}
@@ -81,7 +83,7 @@ class Calculator:
 
 REGISTRY: dict[str, Calculator] = {}
 
-F = TypeVar("F", bound=Callable[[Any, Working], Result])
+F = TypeVar("F", bound=Callable[[Any, Any], Result])
 
 
 def calculator(name: str, title: str, section: str) -> Callable[[F], F]:
@@ -89,7 +91,9 @@ def calculator(name: str, title: str, section: str) -> Callable[[F], F]:
 
     def register(function: F) -> F:
         hints = get_type_hints(function)
-        REGISTRY[name] = Calculator(name, title, section, hints["given"], hints["return"], function)
+        REGISTRY[name] = Calculator(
+            name, title, section, hints["given"], hints["return"], function, hints.get("working", Working)
+        )
         return function
 
     return register

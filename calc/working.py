@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from pydantic import BaseModel
 
-from calc.rulebooks import Rulebook, Value
+from calc.rulebooks import Rulebook, Value, load
 from calc.units import show
 
 
@@ -25,6 +25,8 @@ class Step(BaseModel, frozen=True):
 
 class Working:
     """Collects steps as a rule runs, and carries the rulebook that it runs under."""
+
+    usual_rules = staticmethod(load)
 
     def __init__(self, rules: Rulebook) -> None:
         self.rules = rules

@@ -142,20 +142,27 @@ def retract(asset: str, participant: str, name: str) -> None:
     Resource.objects.filter(market_id=asset, name=name).update(name=placeholder(asset))
 
 
+def companies(ids: Iterable[str]) -> tuple[dict[str, Organisation], list[str]]:
+    """Every company that has a participant ID, after creating those of `ids` that are new; and the new IDs."""
+    named, known = set(ids), {each.market_id: each for each in Organisation.objects.exclude(market_id="")}
+    new = sorted(named - known.keys())
+    known |= {key: Organisation(market_id=key, name=f"Participant {key}", in_files=True) for key in new}
+    Organisation.objects.bulk_create((known[key] for key in new), ignore_conflicts=True)
+    if new:
+        # An import and a settlement can meet the same ID at once, and only one of them creates it.
+        known |= {each.market_id: each for each in Organisation.objects.exclude(market_id="")}
+    Organisation.objects.filter(pk__in=[known[key].pk for key in named if not known[key].in_files]).update(
+        in_files=True
+    )
+    return known, new
+
+
 def register(sightings: Sequence[Sighting]) -> Registered:
     """Create what the files name for the first time, and follow their changes of owner.
 
     A file never overrides an owner that staff recorded. The caller holds a transaction and audits the outcome.
     """
-    owners = {each.market_id: each for each in Organisation.objects.exclude(market_id="")}
-    new_owners = sorted({each.participant for each in sightings} - owners.keys())
-    owners |= {key: Organisation(market_id=key, name=f"Participant {key}") for key in new_owners}
-    Organisation.objects.bulk_create(owners[key] for key in new_owners)
-
-    Organisation.objects.filter(market_id__in={each.participant for each in sightings}, in_files=False).update(
-        in_files=True
-    )
-
+    owners, new_owners = companies(each.participant for each in sightings)
     assets = {each.asset for each in sightings}
     new_assets = name_resources(dict.fromkeys(assets))
     known = Resource.objects.filter(market_id__in=assets)

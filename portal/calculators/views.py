@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
@@ -5,8 +7,13 @@ from django.urls import path
 from calc import rulebooks
 from calc.calculators import CALCULATORS
 from calc.registry import Calculator
+from calc.rulebooks import settlement
 from portal.calculators.forms import CalculatorForm
 from portal.core.pages import posted
+
+
+def _rulebooks() -> dict[str, rulebooks.Book[Any]]:
+    return {**{name: rulebooks.load(name) for name in rulebooks.names()}, settlement.NAME: settlement.load()}
 
 
 def named(name: str) -> Calculator:
@@ -16,7 +23,7 @@ def named(name: str) -> Calculator:
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    context = {"calculators": CALCULATORS.values(), "rulebooks": map(rulebooks.load, rulebooks.names())}
+    context = {"calculators": CALCULATORS.values(), "rulebooks": _rulebooks().values()}
     return render(request, "calculators/list.html", context)
 
 
@@ -27,9 +34,8 @@ def calculate(request: HttpRequest, name: str) -> HttpResponse:
 
 
 def rulebook(request: HttpRequest, name: str) -> HttpResponse:
-    if name not in rulebooks.names():
+    if (rules := _rulebooks().get(name)) is None:
         raise Http404
-    rules = rulebooks.load(name)
     return render(request, "calculators/rulebook.html", {"rules": rules, "values": dict(rules.values).values()})
 
 

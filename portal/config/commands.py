@@ -17,8 +17,13 @@ from portal.accounts import services as accounts
 from portal.accounts.forms import OrganisationForm, PersonForm
 from portal.accounts.models import EMPLOYERS, Organisation, OrganisationKind, User
 from portal.audit import log
+from portal.capacity import recording
+from portal.capacity.forms import PerForm, SettleForm
+from portal.capacity.models import Settlement
+from portal.capacity.services import start_per, start_settlement
 from portal.config import processes
-from portal.core.errors import Refused
+from portal.core import formats
+from portal.core.errors import Refused, cleaned
 from portal.core.forms import DayField
 from portal.core.pdf import load_renderer
 from portal.core.roles import Role
@@ -73,14 +78,19 @@ def _print_days(rows: list[tuple[str, dict[str, Any], str]]) -> None:
         print("  ".join([day, *cells, note]).rstrip())
 
 
-def _what_if(args: Namespace, first: date, last: date) -> None:
+def _changes(args: Namespace, example: str) -> dict[str, Decimal]:
     changes = {}
     for text in args.set:
         name, _, value = text.partition("=")
         try:
             changes[name] = Decimal(value)
         except InvalidOperation:
-            raise Refused(f"--set {text} needs a name and a number, as in general_conduct_amount=50.") from None
+            raise Refused(f"--set {text} needs a name and a number, as in {example}.") from None
+    return changes
+
+
+def _what_if(args: Namespace, first: date, last: date) -> None:
+    changes = _changes(args, "general_conduct_amount=50")
     found = WhatIf.objects.get(pk=_wait(lambda: start_what_if(None, first, last, changes, args.rules).job)["what_if"])
     if args.json:
         print(
@@ -122,6 +132,30 @@ def replay(args: Namespace) -> int:
     return 0 if result["same"] else 1
 
 
+def per(args: Namespace) -> None:
+    terms = cleaned(PerForm(vars(args)))
+    result = _wait(lambda: start_per(None, **terms))
+    if args.json:
+        print(json.dumps(result | {"monthly_per": {k: float(v) for k, v in result["monthly_per"].items()}}, indent=2))
+        return
+    lines = (f"{name:<24}{formats.quantity(value, '$/kW')}" for name, value in result["monthly_per"].items())
+    print(*lines, *result["not_computed"], f"Under rulebook {result['rulebook']}.", sep="\n")
+
+
+def settle(args: Namespace) -> None:
+    month, changes = cleaned(SettleForm({"month": args.month}))["month"], _changes(args, "per_higher_fuel=1")
+    result = _wait(lambda: start_settlement(None, month, changes))
+    amounts = {name: result[name] for name in ("charges", "credits", "imbalance")}
+    if args.json:
+        print(json.dumps(result | {name: float(value) for name, value in amounts.items()}, indent=2))
+        return
+    found = Settlement.objects.get(pk=result["settlement"])
+    outcome = "issued, and unchanged by this run" if result["unchanged"] else found.state
+    print(f"{found}, version {found.version} ({outcome}), under rulebook {found.rulebook}.")
+    print(*(f"{name.capitalize():<10}{formats.money(value):>20}" for name, value in amounts.items()), sep="\n")
+    print(*found.departures, *found.notes, f"See {settings.ORIGIN}{found.get_absolute_url()}", sep="\n")
+
+
 def report(args: Namespace) -> None:
     result = _wait(lambda: start_preview(args.quarter, EditionKind(args.edition)))
     try:
@@ -133,7 +167,7 @@ def report(args: Namespace) -> None:
 
 
 def verify(args: Namespace) -> int:
-    problems = [*log.problems(), *store.problems()]
+    problems = [*log.problems(), *store.problems(), *recording.problems()]
     head = log.current_head()
     checked = f"{head.sequence:,} audit entries and {StoredFile.objects.count():,} files"
     print("\n".join(problems) or f"{checked} are sound. The chain ends in {head.digest}.")
@@ -201,10 +235,12 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "import": import_files,
     "mitigate": mitigate,
     "password": password,
+    "per": per,
     "replay": replay,
     "report": report,
     "scheduler": lambda args: processes.become(processes.scheduler()),
     "serve": serve,
+    "settle": settle,
     "sweep": lambda args: runner.sweep(),
     "token": token,
     "verify": verify,

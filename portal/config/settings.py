@@ -30,6 +30,7 @@ INSTALLED_APPS = [
     "portal.marketdata",
     "portal.mitigation",
     "portal.screens",
+    "portal.capacity",
     "portal.cases",
     "portal.notifications",
     "portal.reports",
@@ -144,6 +145,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Side": "portal.cases.models.Side",
         "JobState": "portal.jobs.models.JobState",
+        "SettlementState": "portal.capacity.models.SettlementState",
         "ReportState": "portal.reports.models.ReportState",
         "EditionKind": "portal.reports.editions.EditionKind",
     },

@@ -1,8 +1,9 @@
 """Form parts that pages and the API share."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -11,7 +12,12 @@ from django.db import models
 from django.forms.renderers import TemplatesSetting
 
 from calc.clocks.hours import FIRST_DAY, LAST_DAY
+from calc.rulebooks import Value
+from calc.settlement import months
+from calc.units import show
 from portal.core.errors import Refused
+
+CHANGE_PLACES = 4
 
 
 class Renderer(TemplatesSetting):
@@ -44,6 +50,22 @@ class DayField(forms.DateField):
         except forms.ValidationError as error:
             raise Refused(f"{text!r} is not a usable day. {error.messages[0]}") from None
         return day
+
+
+class MonthField(forms.CharField):
+    """YYYY-MM, as the month's first day."""
+
+    widget = forms.TextInput({"class": "short", "placeholder": "YYYY-MM"})
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value:%Y-%m}" if isinstance(value, date) else value
+
+    def clean(self, value: Any) -> date | None:
+        text = super().clean(self.prepare_value(value))
+        try:
+            return months.parse(text) if text else None
+        except ValueError as error:
+            raise forms.ValidationError(f"G{str(error)[1:]}.") from None
 
 
 class AmountField(forms.DecimalField):
@@ -147,6 +169,27 @@ class RowsField(forms.Field):
         if errors:
             raise forms.ValidationError(errors)
         return [row.cleaned_data for row in rows]
+
+
+class ChangesField(RowsField):
+    """New numbers for rulebook values, by name."""
+
+    def __init__(self, values: Callable[[], Mapping[str, Value]], **options: Any) -> None:
+        def choices() -> list[tuple[str, str]]:
+            return [("", "Choose"), *((key, f"{v.about}: {show(v.value, v.unit)}") for key, v in values().items())]
+
+        class Change(forms.Form):
+            name = forms.ChoiceField(label="Value", choices=choices, widget=forms.Select({"class": "long"}))
+            value = AmountField(label="Try", places=CHANGE_PLACES)
+
+        super().__init__(Change, **options)
+
+    def clean(self, value: Any) -> dict[str, Decimal]:
+        rows = super().clean(value)
+        changes = {row["name"]: row["value"] for row in rows}
+        if len(changes) < len(rows):
+            raise forms.ValidationError("A value is chosen twice. Keep one of the rows.")
+        return changes
 
 
 class FilesInput(forms.FileInput):

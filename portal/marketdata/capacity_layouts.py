@@ -253,3 +253,4 @@ EARLIER = _layout(
 )
 
 CAPACITY = tuple(each for each in list(globals().values()) if isinstance(each, Layout))
+LAYOUT_OF = {each.name: each for each in CAPACITY}

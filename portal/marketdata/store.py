@@ -13,8 +13,8 @@ from portal.marketdata.datasets import RESOURCES, Dataset
 from portal.marketdata.models import Partition, newest_partition
 
 
-def load(partition: "Partition | Version") -> pl.DataFrame:
-    return pl.read_parquet(files.read(partition.file))
+def load(partition: "Partition | Version", columns: list[str] | None = None) -> pl.DataFrame:
+    return pl.read_parquet(files.read(partition.file), columns=columns)
 
 
 def _own_word_first(name: str) -> pl.Expr:

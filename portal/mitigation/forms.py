@@ -6,10 +6,10 @@ from calc import rulebooks
 from calc.clocks.hours import HOUR, hours_by_name
 from calc.energy.items import STARTS
 from calc.energy.kinds import Market, Type
-from calc.units import MW_PLACES, show
+from calc.units import MW_PLACES
 from portal.accounts.models import Resource, User
 from portal.core import formats
-from portal.core.forms import AmountField, DayField, HourField, ProseField, RowsField
+from portal.core.forms import AmountField, ChangesField, DayField, HourField, ProseField, RowsField
 from portal.core.roles import MONITORS, Viewer, has_role
 from portal.marketdata.datasets import SEGMENTS
 from portal.mitigation import freshness, thresholds
@@ -29,24 +29,12 @@ class RunForm(forms.Form):
     rules = forms.ChoiceField(label="Rulebook", choices=[(name, name) for name in rulebooks.names()], required=False)
 
 
-def _value_choices() -> list[tuple[str, str]]:
-    values = thresholds.changeable(rulebooks.load()).items()
-    return [("", "Choose"), *((name, f"{each.about}: {show(each.value, each.unit)}") for name, each in values)]
-
-
-class ChangeForm(forms.Form):
-    name = forms.ChoiceField(label="Value", choices=_value_choices, widget=forms.Select({"class": "long"}))
-    value = AmountField(label="Try", places=thresholds.PLACES)
-
-
 class WhatIfForm(RunForm):
-    changes = RowsField(ChangeForm, label="Values to change", help_text="Give each in the unit that its name shows.")
-
-    def clean_changes(self) -> dict[str, Any]:
-        changes = {row["name"]: row["value"] for row in self.cleaned_data["changes"]}
-        if len(changes) < len(self.cleaned_data["changes"]):
-            raise forms.ValidationError("A value is chosen twice. Keep one of the rows.")
-        return changes
+    changes = ChangesField(
+        lambda: thresholds.changeable(rulebooks.load()),
+        label="Values to change",
+        help_text="Give each in the unit that its name shows.",
+    )
 
 
 class ConfirmForm(forms.Form):

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from calc.rulebooks import Rulebook, Value
 from portal.core.errors import Refused
+from portal.core.forms import CHANGE_PLACES
 
-PLACES = 4
 _RUN_SECTIONS = re.compile(r"III\.1\.9|III\.A\.([4-7]|10|11|12)\b")
 _WHOLE = {
     "mitigation_takes_lesser": (0, 1),
@@ -30,8 +30,10 @@ def check(rules: Rulebook, changes: Mapping[str, Decimal]) -> None:
             raise Refused(f"A run has no value named {name!r}. Choose from: {', '.join(values)}.")
         whole = _WHOLE.get(name, (1, 366) if values[name].unit == "days" else None)
         low, high = whole or (int(values[name].unit == "times"), 10**6)
-        if not (number.is_finite() and low <= number <= high and number == round(number, 0 if whole else PLACES)):
-            kind = "a whole number" if whole else f"a number with at most {PLACES} decimal places,"
+        if not (
+            number.is_finite() and low <= number <= high and number == round(number, 0 if whole else CHANGE_PLACES)
+        ):
+            kind = "a whole number" if whole else f"a number with at most {CHANGE_PLACES} decimal places,"
             raise Refused(f"{values[name].about}: give {kind} from {low} to {high:,}.")
     if all(number == values[name].value for name, number in changes.items()):
         raise Refused("Change at least one value from the rulebook's.")

@@ -15,6 +15,7 @@ BOMS = (
 
 class BadFile(Refused):
     def __init__(self, file: str, problem: str, row: int | None = None, column: str = "") -> None:
+        self.problem, self.column = problem, column
         place = [file, *([f"row {row}"] if row else []), *([f"column “{column}”"] if column else [])]
         super().__init__(f"{', '.join(place)}: {problem}")
 
