@@ -21,11 +21,11 @@ class Piece:
 
 
 class History:
-    """What earlier months billed."""
+    """What earlier months count toward the caps."""
 
     def __init__(self):
-        self.in_period = defaultdict(Fraction)  # penalties and PER, by period and resource
-        self.in_outage = defaultdict(Fraction)  # by resource and first hour
+        self.in_period = defaultdict(Fraction)  # penalties and PER as billed, by period and resource
+        self.in_outage = defaultdict(Fraction)  # exact, by resource and first hour
 
 
 def annualized(now, resource):
@@ -101,9 +101,9 @@ class Shortages:
             left = limit - history.in_outage[resource, hours[0]]
             self.cap(name, [piece for piece in pieces if piece.hour in hours], left)
         self.cap("month cap", pieces, Fraction(5, 2) * annual / 12)
-        self.cap("period cap", pieces, annual - rent - history.in_period[now.period, resource])
+        self.cap("period cap", pieces, annual - rounded(rent) - history.in_period[now.period, resource])
         for hours, _ in outages:
-            history.in_outage[resource, hours[0]] += rounded(sum(each.amount for each in pieces if each.hour in hours))
+            history.in_outage[resource, hours[0]] += sum(each.amount for each in pieces if each.hour in hours)
         return rounded(sum(piece.amount for piece in pieces))
 
     def weights(self, resources, hours):
@@ -121,7 +121,7 @@ class Shortages:
             self.book.seen.add("dark zone")
             weights = self.weights(scored, hours)
         if not weights:
-            self.book.write(amount, "", "unallocated", zone)
+            self.book.write(amount, "", "unallocated", zone, reference="availability-credit")
             return
         for resource, part in split(amount, weights).items():
             self.book.write(part, now.resources[resource]["participant"], "availability-credit", zone, resource)

@@ -141,11 +141,12 @@ class Reductions:
         if own and self.now.kind_of(resource) == "emergency-generation":
             return own
         season = [shift(period_of(month), n) for n in ((6, 7) if month.month in (2, 3) else (0, 1, 2))]
-        if any(self.hours(resource, each) or not self.registered(resource, each) for each in season):
-            base = average([self.value(resource, each) for each in season])
-            self.seen.add("winter mean" if len(season) == 2 else "summer mean")
-        else:
-            base = self.usable_audit(resource, month)
+        values = [self.value(resource, each) for each in season]
+        base, lapses = average(values), max(each.lapses for each in values)
+        self.seen.add("winter mean" if len(season) == 2 else "summer mean")
+        if lapses < date.max:  # all from audits
+            audit = None if own else self.usable_audit(resource, month)
+            base = audit or (base if month < lapses else None)
         return average([base, own]) if base and own else base
 
     def value(self, resource, month):

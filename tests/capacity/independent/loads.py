@@ -82,7 +82,8 @@ def settle_rights(now, book, obligations, prices, bought):
         other, inside = across(now, zone), behind(now, zone)
         load, supply = sum(by_participant(obligations, inside).values()), sum(bought[each] for each in inside)
         if now.zones[zone]["zone_kind"] == "import-constrained":
-            into, out_of, flow, sharing = zone, other, load - supply, inside
+            # III.13.7.3.3.2(a) names the Capacity Zone, and one nested in it is another Capacity Zone.
+            into, out_of, flow, sharing = zone, other, load - supply, {zone}
         else:
             into, out_of, flow, sharing = other, zone, supply - load, set(now.zones) - inside
         left = (prices[into] - prices[out_of]) * flow * KW

@@ -111,10 +111,12 @@ class Maker:
                 "load_zone": dice.choice(("Vermont", "Vermont", "Maine")) if kind in DEMAND else "",
                 "dispatch_zone": dice.choice(("EAST", "EAST", "WEST")) if kind in DISPATCHED else "",
             }
+            if kind in DEMAND:
+                cells |= {"commercial": "", "audited_mw": ""}  # the importer allows them no other state
             self.add("capacity-resources", **term(start), **cells)
             if start < self.months[-1] and dice.chance(0.2):
                 sold = dice.choice([month for month in self.months if month > start])
-                cells = cells | {"participant": dice.choice(COMPANIES), "commercial": "yes", "audited_mw": ""}
+                cells = cells | {"participant": dice.choice(COMPANIES), "commercial": "", "audited_mw": ""}
                 self.add("capacity-resources", **term(sold), **cells)
             if role != "spare":
                 self.resources[str(number)] = size, start, kind, role

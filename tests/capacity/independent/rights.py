@@ -28,9 +28,11 @@ def right_mw(now, right, book):
         return 325
     *shares, summer, winter = map(Fraction, TOWNS[right["entitlement"]].split())
     printed, ratings = (summer, SUMMER) if 6 <= now.month.month <= 9 else (winter, WINTER)
-    parts = {unit: share * Fraction(mw) for unit, share, mw in zip(UNITS, shares, ratings.split(), strict=True)}
+    parts = {unit: share / 100 * Fraction(mw) for unit, share, mw in zip(UNITS, shares, ratings.split(), strict=True)}
+    if ratings == WINTER:
+        parts["millstone-3"] = 0  # the printed winter totals never held it
     retirements = now.market.rows("pool-planned-retirements")
     gone = sum(parts[row["pool_planned_unit"]] for row in retirements if row["retired_on"] <= str(now.month))
     if gone:
         book.seen.add("retirement")
-    return printed * (1 - gone / sum(parts.values()))
+    return max(0, printed - gone)
