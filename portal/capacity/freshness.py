@@ -20,6 +20,12 @@ def live() -> QuerySet[Settlement]:
     return Settlement.objects.filter(Q(current=True) | Q(state__in=OPEN))
 
 
+def marked_months() -> list[date]:
+    """The issued months that should be settled again."""
+    rows = Settlement.objects.filter(current=True).values_list("month", "changed_inputs", "changed_months")
+    return [month for month, *marks in rows if any(marks)]
+
+
 def bases(wanted: Collection[date]) -> dict[date, Settlement | None]:
     """What later months draw on: each month's latest issue, or until there is one, its draft."""
     found = live().filter(month__in=wanted).defer("zones", "rents").order_by("current")

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -86,7 +86,8 @@ class Inputs:
 
     def _monthly_per(self, supply: m.Supply) -> dict[str, dict[date, Fraction]]:
         earlier, places = months.preceding(self.month, int(self.rules.values.per_months.value)), self._places(supply)
-        entered = _nested(self.rows.between(data.MONTHLY_PER, earlier[0], earlier[-1], "zone", "day", "monthly_per"))
+        rows = self.rows.between(data.MONTHLY_PER, earlier[0], earlier[-1], "zone", "day", "monthly_per")
+        entered = {(zone, month): value for zone, month, value in rows}
         found: dict[str, dict[date, Fraction]] = {zone: {} for zone in places}
         gaps, differing = [], set[date]()
         for month in earlier if places else ():
@@ -94,7 +95,7 @@ class Inputs:
             hourly = rents.Month(self.rows, month, rents.Terms(*terms[0]) if terms else None, self.book.on(month))
             outcomes = hourly.at(set(places.values()))
             for zone, place in places.items():
-                outcome, given = outcomes[place], entered.get(zone, {}).get(month)
+                outcome, given = outcomes[place], entered.get((zone, month))
                 if isinstance(outcome, MonthlyPer):
                     self.monthly_pers.append(outcome)
                     found[zone][month], source = Fraction(outcome.value), str(outcome.pk)
@@ -120,7 +121,7 @@ class Inputs:
         own = frame.filter(pl.col("hour").is_in(pl.Series(hours, dtype=frame["hour"].dtype).implode()))
         if not events and frame.filter(pl.col("day") > self.month + months.LONGEST_EVENT).height:
             self.notes.append("Availability is on file for the month, but no Shortage Event is.")
-        columns = {
+        columns: dict[str, dict[str, dict[datetime, Fraction]]] = {
             name: _nested(exact(data.AVAILABILITY, own.drop_nulls(f"{name}_mw"), "resource", "hour", f"{name}_mw"))
             for name in ("available", "metered")
         }

@@ -42,6 +42,9 @@ class MonthlyPer(Record):
     value = models.TextField()  # $/kW, as an exact fraction
     working = models.JSONField()
 
+    class Meta:
+        ordering = ["-month", "place", "id"]
+
     def __str__(self) -> str:
         return f"Peak Energy Rent at {self.place}, {months.name(self.month)}"
 

@@ -147,13 +147,14 @@ def run_per(job: Job) -> dict[str, Any]:
     ]
     outcomes = {"hub" if place == HUB else place: each for (place,), each in hourly.at(places).items()}
     found = {name: each for name, each in outcomes.items() if isinstance(each, MonthlyPer)}
+    values = {name: str(decimal(Fraction(each.value), 6)) for name, each in found.items()}
     gaps = rents.describe(each for each in outcomes.values() if isinstance(each, dict))
     if not found:
         raise Refused("\n".join([*gaps[:MAX_PROBLEMS], "Import what is missing, or check the month and the indices."]))
     return {
         "month": f"{which:%Y-%m}",
         "rulebook": rules.name,
-        "monthly_per": {name: str(decimal(Fraction(each.value), 6)) for name, each in found.items()},
-        "working": {name: str(each.pk) for name, each in found.items()},
+        "monthly_per": values,
+        "locations": [{"id": str(each.pk), "name": each.place, "value": values[name]} for name, each in found.items()],
         "not_computed": gaps,
     }

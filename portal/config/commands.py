@@ -18,13 +18,13 @@ from portal.accounts.forms import OrganisationForm, PersonForm
 from portal.accounts.models import EMPLOYERS, Organisation, OrganisationKind, User
 from portal.audit import log
 from portal.capacity import recording
-from portal.capacity.forms import PerForm, SettleForm
+from portal.capacity.forms import PerForm
 from portal.capacity.models import Settlement
 from portal.capacity.services import start_per, start_settlement
 from portal.config import processes
 from portal.core import formats
 from portal.core.errors import Refused, cleaned
-from portal.core.forms import DayField
+from portal.core.forms import DayField, MonthField
 from portal.core.pdf import load_renderer
 from portal.core.roles import Role
 from portal.files import store
@@ -143,7 +143,7 @@ def per(args: Namespace) -> None:
 
 
 def settle(args: Namespace) -> None:
-    month, changes = cleaned(SettleForm({"month": args.month}))["month"], _changes(args, "per_higher_fuel=1")
+    month, changes = MonthField.parse(args.month), _changes(args, "per_higher_fuel=1")
     result = _wait(lambda: start_settlement(None, month, changes))
     amounts = {name: result[name] for name in ("charges", "credits", "imbalance")}
     if args.json:

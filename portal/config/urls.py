@@ -5,6 +5,7 @@ from rest_framework.routers import SimpleRouter
 
 from portal.accounts.api import InvoiceViewSet, ResourceViewSet
 from portal.calculators.api import CalculatorDetail, CalculatorList
+from portal.capacity.api import MonthlyPerViewSet, SettlementViewSet, StatementViewSet
 from portal.cases.api import registers
 from portal.cases.api.cases import CaseViewSet
 from portal.home import views as home
@@ -33,12 +34,15 @@ api.register("imports", UploadViewSet, "api-import")
 api.register("invoices", InvoiceViewSet, "api-invoice")
 api.register("jobs", JobViewSet, "api-job")
 api.register("measures", MeasuresViewSet, "api-measures")
+api.register("monthly-per", MonthlyPerViewSet, "api-monthly-per")
 api.register("notices", NotificationViewSet, "api-notification")
 api.register("reference-levels", ReferenceLevelViewSet, "api-level")
 api.register("reports", ReportViewSet, "api-report")
 api.register("resettlement", registers.ResettlementViewSet, "api-resettlement")
 api.register("resources", ResourceViewSet, "api-resource")
 api.register("screenings", ScreenedDayViewSet, "api-screening")
+api.register("settlements", SettlementViewSet, "api-settlement")
+api.register("statements", StatementViewSet, "api-statement")
 api.register("what-ifs", WhatIfViewSet, "api-what-if")
 
 urlpatterns = [
@@ -47,6 +51,7 @@ urlpatterns = [
     path("", include("portal.accounts.urls")),
     path("", include("portal.audit.views")),
     path("", include("portal.calculators.views")),
+    path("", include("portal.capacity.urls")),
     path("", include("portal.cases.urls")),
     path("", include("portal.jobs.views")),
     path("", include("portal.marketdata.views")),

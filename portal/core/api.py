@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from calc.registry import BadInput
 from portal.core.errors import Conflict, InvalidForm, Refused
-from portal.core.forms import DayField
+from portal.core.forms import DayField, MonthField
 from portal.core.visibility import Guarded
 
 
@@ -39,8 +39,16 @@ class VisibleViewSet(viewsets.ReadOnlyModelViewSet[Any]):
     day_field: ClassVar[str] = ""
     """If set, `?day=YYYY-MM-DD` filters on it."""
 
+    month_field: ClassVar[str] = ""
+    """The same for `?month=YYYY-MM`."""
+
+    def visible(self) -> QuerySet[Any]:
+        return self.model.visible_to(getattr(self.request, "user", None))
+
     def get_queryset(self) -> QuerySet[Any]:
-        rows = self.model.visible_to(getattr(self.request, "user", None)).prefetch_related(*self.prefetched)
+        rows = self.visible().prefetch_related(*self.prefetched)
+        if self.month_field and self.request and (month := self.request.query_params.get("month")):
+            rows = rows.filter(**{self.month_field: MonthField.parse(month)})
         if self.day_field and self.request and (day := self.request.query_params.get("day")):
             rows = rows.filter(**{self.day_field: DayField.parse(day)})
         return rows.select_related(*self.related) if self.related else rows

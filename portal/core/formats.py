@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 from django import template
 
@@ -46,6 +46,14 @@ def quantity(value: Decimal | int | str | None, unit: str = "") -> str:
 @register.filter
 def money(value: Decimal | int | str | None) -> str:
     return quantity(value, "$")
+
+
+@register.filter
+def figure(value: Decimal | int | str | None, places: int = 0) -> str:
+    """Rounded for a column whose heading has the unit."""
+    if value is None or value == "":
+        return MISSING
+    return f"{Decimal(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP) + 0:,f}"
 
 
 def count(number: int, noun: str) -> str:

@@ -67,6 +67,13 @@ class MonthField(forms.CharField):
         except ValueError as error:
             raise forms.ValidationError(f"G{str(error)[1:]}.") from None
 
+    @staticmethod
+    def parse(text: str) -> date:
+        try:
+            return months.parse(text)
+        except ValueError as error:
+            raise Refused(f"{text!r} is not a usable month: {error}.") from None
+
 
 class AmountField(forms.DecimalField):
     """An exact number, typed as people write it: 1250.5, 1,250.50 or $1,250.50."""

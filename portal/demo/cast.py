@@ -8,7 +8,7 @@ from portal.marketdata.datasets import HUB
 
 PASSWORD = "demo-password"  # noqa: S105  (it works only in demo mode, on loopback)
 GAS, OIL = "demo-gas", "demo-oil"
-INLAND, HARBOR = "DEMO-INLAND", "DEMO-HARBOR"
+INLAND, HARBOR, NORTH = "DEMO-INLAND", "DEMO-HARBOR", "DEMO-NORTH"
 
 COMPANIES = {
     "90010": "Example Power Co.",
@@ -18,6 +18,11 @@ COMPANIES = {
     "90050": "Imaginary Atomic Ltd.",
     "90060": "Pretend Peakers LP",
     "90070": "Notional Wind Partners",
+    "90110": "Fictional Light and Power",
+    "90120": "Invented Municipal Light",
+    "90130": "Hypothetical Retail Energy",
+    "90140": "Illustrative Demand Services",
+    "90150": "Mock Efficiency Cooperative",
 }
 AFFILIATES = ("90030", "90060")
 

@@ -31,6 +31,11 @@ AT_COST = MarkUp(range(0))
 Quotes = dict[str, float]
 
 
+def shape(hour: int) -> float:
+    """An hour's load, as a share of the day's peak."""
+    return 0.62 + 0.38 * math.exp(-(((hour - 18) / 5.5) ** 2))
+
+
 class Market:
     def __init__(self, days: Sequence[date], episodes: Mapping[date, Episode], traded_from: date) -> None:
         """From `traded_from`, one company drives a node's two prices apart, and another bids too little load."""
@@ -73,9 +78,7 @@ class Market:
 
     def _hour(self, day: date, start: datetime, quotes: Quotes, episode: Episode, peak_mw: float) -> None:
         name, hour = hour_ending(start), start.astimezone(EASTERN).hour + 1
-        load = round(
-            peak_mw * (0.62 + 0.38 * math.exp(-(((hour - 18) / 5.5) ** 2))) * self.random.uniform(0.995, 1.005)
-        )
+        load = round(peak_mw * shape(hour) * self.random.uniform(0.995, 1.005))
         short, lmps = HARBOR_SHORT_MW * (hour in episode.constrained), []
         for market, demand in zip(Which, (round(load * self.random.uniform(0.96, 1.0)), load), strict=True):
             # The ISO mitigates before it sets prices, so they come from costs.

@@ -11,12 +11,13 @@ from django.db import transaction
 
 from calc.clocks.hours import DAY, days_between
 from calc.energy.kinds import Type
+from calc.settlement import months
 from portal.accounts import forms
 from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
 from portal.core import clock
 from portal.core.errors import Refused
-from portal.demo import cast, proceedings
+from portal.demo import backdrop, cast, proceedings, settlements
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
@@ -129,7 +130,9 @@ def load(say: Callable[[str], None]) -> None:
         _invoices(people, first, today)
     analyst, supervisor = people["analyst"], people["supervisor"]
     days = [day for day in days_between(first, last) if day <= quarter.last or day > last - RECENT]
-    files = Market(days, episodes(quarter.first, today), today - RECENT).files()
+    market, hourly_from = Market(days, episodes(quarter.first, today), today - RECENT), months.shift(quarter.first, -12)
+    backdrop.fill(market, sorted(set(days_between(hourly_from, last)) - set(days)))
+    files = market.files()
     with on(today):
         start_import(analyst, [ContentFile(text.encode(), name) for name, text in files.items()])
 
@@ -150,6 +153,9 @@ def load(say: Callable[[str], None]) -> None:
     for request in _requests(quarter.first, today):
         play(request, people)
     proceedings.play_all(people, newest)
+
+    say("Settling a year of its capacity market…")
+    settlements.play(people, today, hourly_from)
 
     say("Releasing its quarterly report…")
     with on(quarter.last + 28 * DAY):

@@ -36,6 +36,12 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
         ("Check an offer", "check-offer", MARKET),
         ("What-ifs", "what-ifs", MONITORS),
     ],
+    "Capacity": [
+        ("Settlement", "settlements", MONITORS),
+        ("Capacity statements", "statements", MARKET),
+        ("Inputs", "capacity-inputs", MONITORS),
+        ("Peak Energy Rent", "per-new", STAFF),
+    ],
     "Market data": [("Coverage", "market-data", MONITORS), ("Imported files", "uploads", MONITORS)],
     "Reports": [("Reports", "reports", SIGNED_IN)],
     "Directory": [

@@ -9,9 +9,13 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
 from calc.clocks.hours import DAY
+from calc.settlement import months
 from portal.accounts.access import SignedIn
 from portal.accounts.conduct import attestation_due
 from portal.accounts.models import Invoice, User
+from portal.capacity import freshness as capacity
+from portal.capacity.models import BULKY, OPEN, Settlement
+from portal.capacity.reading import statements
 from portal.cases import display, queues, starting
 from portal.core import clock
 from portal.core.roles import MONITORS, PARTICIPANTS, Role, has_role
@@ -54,6 +58,8 @@ def _monitoring(user: User) -> dict[str, Any]:
         "report_due": None if reports.filter(state=ReportState.RELEASED).exists() else period,
         "report_draft": reports.first(),
         "stale": outdated_days(),
+        "settlements": Settlement.visible_to(user).filter(state__in=OPEN).defer(*BULKY),
+        "unsettled": months.names(capacity.marked_months()),
         "attestation_due": attestation_due(user),
         "fuel_check": Job.visible_to(user).filter(kind="dual-fuel", state=JobState.DONE).first(),
     }
@@ -68,6 +74,7 @@ def home(request: SignedIn) -> HttpResponse:
         context |= _monitoring(user)
     if has_role(user, PARTICIPANTS):
         context["applied"] = AppliedMitigation.visible_to(user).select_related("resource")[:5]
+        context["statements"] = statements(user).filter(settlement__current=True).order_by("-settlement__issued_at")[:3]
     context["is_administrator"] = user.role == Role.ADMINISTRATOR
     return render(request, "home.html", context)
 

@@ -5,11 +5,11 @@ from portal.notifications.models import Notification
 
 
 class NotificationSerializer(serializers.ModelSerializer[Notification]):
-    case = serializers.CharField(source="case.number")
+    case = serializers.CharField(source="case.number", allow_null=True)
 
     class Meta:
         model = Notification
-        fields = ["id", "case", "text", "is_reminder", "created_at", "read"]
+        fields = ["id", "case", "subject", "link", "text", "is_reminder", "created_at", "read"]
 
 
 class NotificationViewSet(VisibleViewSet):

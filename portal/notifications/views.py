@@ -35,8 +35,8 @@ def index(request: SignedIn) -> HttpResponse:
 
 def follow(request: SignedIn, pk: UUID) -> HttpResponse:
     found = Notification.visible_or_404(request.user, pk=pk)
-    Notification.objects.filter(person=request.user, case=found.case_id).update(read=True)
-    return redirect(found.case)
+    Notification.objects.filter(person=request.user, case=found.case_id, link=found.link).update(read=True)
+    return redirect(found.case or found.link)
 
 
 @only(READERS)
