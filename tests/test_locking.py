@@ -10,6 +10,7 @@ from django.core.files.base import ContentFile
 from django.db import connection
 
 from portal.audit import log
+from portal.capacity import services as capacity
 from portal.cases import drafts, engine, upkeep
 from portal.cases.kinds import KINDS
 from portal.cases.models import Case, Resettlement
@@ -20,6 +21,8 @@ from portal.marketdata.services import start_import
 from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding, ScreenedDay
 from portal.notifications.models import Notification
+from tests.capacity.support import JUNE, fresh, settle
+from tests.capacity.test_example import FILES
 from tests.cases.support import draft, request_values, submit
 from tests.support import TIGHT, load, paper_market, prices, screen
 
@@ -59,6 +62,12 @@ def test_one_of_many_people_moves_a_case(people):
     case = submit(people.participant)
     assert at_once(lambda _: engine.make_move(people.analyst, case, "find-complete", {})) == 1
     assert case.events.count() == 2
+
+
+def test_a_month_is_issued_once(people):
+    load(*FILES.values())
+    capacity.review(people.analyst, june := settle(JUNE), "Checked")
+    assert at_once(lambda _: capacity.issue(people.supervisor, fresh(june))) == 1
 
 
 def test_one_key_files_once(people):

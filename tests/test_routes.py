@@ -14,6 +14,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from portal.accounts import conduct
 from portal.accounts.models import Affiliation
 from portal.audit.models import Entry
+from portal.capacity.models import MonthlyPer
 from portal.cases import engine
 from portal.cases.kinds import KINDS
 from portal.cases.models import CostData, Resettlement
@@ -26,6 +27,8 @@ from portal.notifications import feeds
 from portal.notifications.models import Notification
 from portal.reports import services as reports
 from portal.screens.models import Flag
+from tests.capacity.support import JUNE, issue, settle
+from tests.capacity.test_example import FILES
 from tests.cases.support import DAY, draft, invoice, move, submit
 from tests.screens.support import levels
 from tests.support import TIGHT, body, load, paper_market, screen, work
@@ -151,6 +154,36 @@ def expectations(w):
         "applied-mitigation": [(pk(w.applied), OWNER, None)],
         "reference-levels": [({}, MARKET, None)],
         "reference-level": [(pk(w.level), OWNER, None)],
+        "settlements": [({}, MONITORS, None)],
+        "settlement-new": [({}, STAFF, STAFF)],
+        "settlement": [(pk(w.settlement), MONITORS, None)],
+        "ledger": [(pk(w.settlement), MONITORS, None)],
+        "ledger-export": [(pk(w.settlement), MONITORS, None)],
+        "settlement-review": [(pk(w.settlement), STAFF, STAFF)],
+        "settlement-send-back": [(pk(w.settlement), STAFF, STAFF)],
+        "settlement-issue": [(pk(w.settlement), {"supervisor"}, {"supervisor"})],
+        "statements": [({}, MARKET, None)],
+        "statement": [(pk(w.statement), OWNER, None), (pk(w.unissued), MONITORS, None)],
+        "statement-pdf": [(pk(w.statement), OWNER, None)],
+        "statement-spreadsheet": [(pk(w.statement), OWNER, None)],
+        "statement-line": [({**pk(w.statement), "number": 1}, OWNER, None)],
+        "monthly-per": [(pk(w.rent), MONITORS, None)],
+        "per-new": [({}, STAFF, STAFF)],
+        "capacity-inputs": [({}, MONITORS, None)],
+        "capacity-input": [({"name": "capacity-resources"}, MONITORS, None)],
+        "capacity-input-enter": [({"name": "hqiccs"}, STAFF, STAFF)],
+        "api-settlement-list": [({}, SIGNED_IN, STAFF)],
+        "api-settlement-detail": [(pk(w.settlement), MONITORS, NOBODY)],
+        "api-settlement-review": [(pk(w.settlement), NOBODY, STAFF)],
+        "api-settlement-send-back": [(pk(w.settlement), NOBODY, STAFF)],
+        "api-settlement-issue": [(pk(w.settlement), NOBODY, {"supervisor"})],
+        "api-statement-list": [({}, SIGNED_IN, NOBODY)],
+        "api-statement-detail": [(pk(w.statement), OWNER, NOBODY), (pk(w.unissued), MONITORS, NOBODY)],
+        "api-statement-line": [({**pk(w.statement), "number": 1}, OWNER, NOBODY)],
+        "api-statement-pdf": [(pk(w.statement), OWNER, NOBODY)],
+        "api-statement-spreadsheet": [(pk(w.statement), OWNER, NOBODY)],
+        "api-monthly-per-list": [({}, SIGNED_IN, STAFF)],
+        "api-monthly-per-detail": [(pk(w.rent), MONITORS, NOBODY)],
         "reports": [({}, ANYONE, None)],
         "report-new": [({}, STAFF, STAFF)],
         "report": [(pk(w.report), MONITORS, {"supervisor"})],
@@ -260,6 +293,12 @@ def world(people):
     w.deadline = w.case.deadlines.get(running=True)
     w.wall = conduct.raise_wall(people.supervisor, people.supervisor2, people.third.organisation, "x")
     w.feed = feeds.issue(people.third)
+    load(*(text.replace(",101,", ",100,") for text in FILES.values()))
+    w.settlement = issue(settle(JUNE), people)
+    w.statement, w.unissued = (
+        each.statements.get(participant="100") for each in (w.settlement, settle(JUNE, day_cap=1))
+    )
+    w.rent = MonthlyPer.objects.create(month=JUNE, place="Maine", value="1", working={"steps": [], "tables": []})
     w.report = reports.prepare(people.analyst, "2025Q1")
     work()
     reports.release(people.supervisor, w.report)

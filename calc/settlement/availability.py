@@ -48,8 +48,8 @@ class Shortages:
     def has_obligation(self, resource: Resource) -> bool:
         return resource.kind in SCORED and self.supply.obligations[resource.id] > 0
 
-    def credited_hours(self, resource: Resource) -> list[datetime]:
-        hours = self.hours.get(resource.zone, [])
+    def credited_hours(self, resource: Resource, paying_zone: str | None = None) -> list[datetime]:
+        hours = self.hours.get(paying_zone or resource.zone, [])
         if self.has_obligation(resource):
             return hours
         return [each for each in hours if each in self.provides[resource.id]] if resource.id in self.provides else []
@@ -57,6 +57,17 @@ class Shortages:
     def available(self, resource: Resource) -> Mapping[datetime, Fraction]:
         metered = resource.kind is ResourceKind.SETTLEMENT_ONLY
         return (self.market.metered if metered else self.market.available).get(resource.id, {})
+
+    @cached_property
+    def dark_zones(self) -> list[str]:
+        """Those that owe penalties and had nothing available, so that the other zones are credited."""
+        resources = self.supply.resources.values()
+        lit = {
+            each.zone
+            for each in resources
+            if any(self.available(each).get(hour) != 0 for hour in self.credited_hours(each))
+        }
+        return sorted({each.zone for each in resources if self.is_scored(each)} - lit)
 
     @cached_property
     def outages(self) -> dict[str, list[tuple[Outage, date]]]:
@@ -153,9 +164,9 @@ def _penalise(resource: Resource, per: int, on: Shortages, ledger: Ledger) -> tu
 
 
 def _claims(resources: list[Resource], zone: str, on: Shortages) -> dict[str, Claim]:
-    claims, wanted = {}, set(on.hours[zone])
+    claims = {}
     for resource in resources:
-        available, hours = on.available(resource), [each for each in on.credited_hours(resource) if each in wanted]
+        available, hours = on.available(resource), on.credited_hours(resource, zone)
         if weight := total(available[hour] for hour in hours):
             sheet = Sheet(on.rules)
             rows = [[hour_name(hour), spell(available[hour], "MW")] for hour in hours]

@@ -150,8 +150,9 @@ def _shortages(market: Market, rules: SettlementRules) -> Problems:
     if unfit := [key for key in sides if resources[key].kind not in SCORED]:
         yield f"supplemental-bilaterals: resource {some(unfit)} is of a kind that is not scored. Withdraw the rows."
     for resource in resources.values():
-        wanted = {*on.credited_hours(resource), *on.provides.get(resource.id, ())} if resource.kind in SCORED else set()
-        if missing := wanted - on.available(resource).keys():
+        wanted = {hour for zone in (resource.zone, *on.dark_zones) for hour in on.credited_hours(resource, zone)}
+        wanted.update(on.provides.get(resource.id, ()))
+        if resource.kind in SCORED and (missing := wanted - on.available(resource).keys()):
             column = "metered_mw" if resource.kind is ResourceKind.SETTLEMENT_ONLY else "available_mw"
             yield f"shortage-availability: resource {resource.id} has no {column} for {_hours(missing)}. Add it."
     scored = list(filter(on.is_scored, resources.values()))

@@ -182,7 +182,7 @@ def test_every_list_is_accessible_and_fits_a_phone(sign_in, accessible):
     page.set_viewport_size({"width": 375, "height": 700})
     lists = "notices calendar holidays search cost-data resettlement conduct cases/new/violation-referral "
     lists += "cases invoices screening findings mitigation reference-levels market-data reports resources people audit"
-    lists += " flags what-ifs check-an-offer market-data/upload"
+    lists += " flags what-ifs check-an-offer market-data/upload capacity/inputs capacity/inputs/hqiccs/enter"
     for path in ["", *(f"{name}/" for name in lists.split()), "calculators/cost-recovery/"]:
         assert page.goto(f"/{path}").ok
         accessible(page)

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections import Counter
-from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
@@ -11,11 +10,10 @@ import pytest
 
 from tests.capacity.independent.settlement import settle_market
 from tests.capacity.independent.tables import Market
-from tests.capacity.support import ledger, settle
+from tests.capacity.support import JUNE, ledger, settle
 from tests.support import load
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "settlement-example.md"
-JUNE = date(2011, 6, 1)
 QUIET_MONTHS = "2010-06 2010-09 2010-10 2010-11 2010-12 2011-01 2011-02 2011-03 2011-04 2011-05"
 FILES = {
     "capacity-periods": """first_month,last_month,peak_forecast_mw,gas_index,oil_index

@@ -19,7 +19,7 @@ from tests.capacity.support import ledger, settle
 from tests.support import load
 
 CENT = Fraction(1, 100)
-SEEDS = (25, 30, 32, 44, 87)
+SEEDS = (25, 28, 30, 32, 44, 61, 87)
 HOURLY_SEEDS = (1000,)
 SHUFFLED_SEEDS = (25, 32)
 LINES = {

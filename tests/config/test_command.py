@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from tests.capacity.test_example import FILES
 from tests.installation import free_port, wait_for
 from tests.support import SHARED, TIGHT, needs_shared, paper_market, pdf_text
 
@@ -80,6 +81,7 @@ def test_bad_input_exits_2_with_its_cause(installation):
         "report --quarter 2025Q1 --edition public --out absent/x.pdf": "cannot be written",
         "mitigate --from 2025-01-01 --to 2025-01-01 --set fee_ratio": "needs a name and a number",
         "replay 2025-01-01": "has no screening",
+        "settle --month 2011-13": "YYYY-MM",
         "token nobody": "imm adduser",
         "adduser a --role king": "no role 'king'",
         "adduser a --role state": "--organisation",
@@ -134,6 +136,22 @@ def test_six_real_days(installation):
 
 
 @needs_shared
+def test_peak_energy_rent_in_the_summer_of_2010(installation):
+    installation.run("import", *SHARED.glob("data/isone/hourly/2010*"), *SHARED.glob("data/fuel/*"))
+    terms = "--peak-forecast", "28000", "--gas", "henry-hub", "--oil", "ny-harbor-ulsd"
+    found = [installation.json("per", "--month", month, *terms)["monthly_per"] for month in ("2010-07", "2010-08")]
+    assert [f"{float(each['hub']):.4f}" for each in found] == ["2.0999", "2.3418"]
+
+
+def test_a_month_is_settled_from_its_files(installation):
+    for name, text in FILES.items():
+        (installation.folder / f"{name}.csv").write_text(text)
+    assert "capacity-zones: no row" in installation.run("settle", "--month", "2011-06", expect=2).stderr
+    installation.run("import", *installation.folder.glob("*.csv"))
+    assert installation.json("settle", "--month", "2011-06")["imbalance"] == "0.00"
+
+
+@needs_shared
 def test_the_small_market(installation):
     installation.run("import", *(SHARED / "data/small-market").iterdir())
     assert counts(installation.json("mitigate", "--from", "2025-02-06", "--to", "2025-02-06")["days"]) == [(7, 6, 5)]
@@ -144,6 +162,8 @@ def test_the_worked_cases(installation):
     rules = ["deadline", "pivotal-supplier", "energy-conduct", "energy-impact", "mitigation-duration", "cost-recovery"]
     rules += ["reference-level", "cost-reference", "commitment-conduct"]
     rules += ["physical-withholding", "price-divergence", "ftr-cap"]
+    rules += ["hourly-per", "per-adjustment", "availability-penalty", "allocate", "load-charges"]
+    rules += ["demand-reduction-value", "demand-performance"]
     env = {**installation.env, "IMM": installation.command[0]}
     done = subprocess.run([SHARED / "check-cases", *rules], env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
