@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from datetime import datetime
-from itertools import combinations, islice, pairwise
+from datetime import date, datetime
+from itertools import chain, combinations, islice, pairwise, product
 
+from calc.clocks.hours import operating_day
 from calc.rulebooks.settlement import SettlementRules
 from calc.settlement import months
 from calc.settlement.availability import Shortages
@@ -140,7 +141,9 @@ def _outages(resource: Resource, on: Shortages) -> Problems:
 
 def _shortages(market: Market, rules: SettlementRules) -> Problems:
     on, resources = Shortages(market, rules), market.supply.resources
-    for one, other in combinations(market.events, 2):
+    if twice := [name for name, count in Counter(each.reference for each in market.events).items() if count > 1]:
+        yield f"shortage-events: {some(twice)} is on file with more than one start. Withdraw or rename one."
+    for one, other in chain(combinations(market.events, 2), product(market.earlier_events, market.events)):
         if one.start < other.end and other.start < one.end and (not one.zone or other.reaches(one.zone)):
             yield f"shortage-events: {one.reference} and {other.reference} overlap. Join them, or withdraw one."
     for first, second in pairwise(sorted(market.outages)):
@@ -232,6 +235,20 @@ def notes(market: Market, rules: SettlementRules) -> Iterator[str]:
         key for key in market.readings if supply.resources[key].kind in DEMAND and not hours.of(supply.resources[key])
     ]:
         yield f"Resource {some(unused)} has readings, but no dispatch or peak hours in which they count."
+    named = {
+        "capacity-outages": [each.resource for each in market.outages if market.month in each.months],
+        "demand-audits": [key for key, own in market.audits.items() if (own[-1].audit or date.min) >= market.month],
+        "demand-values": [key for key, own in market.entered.items() if market.month in own],
+    }
+    for file, keys in named.items():
+        if unknown := [key for key in keys if key not in supply.resources]:
+            yield f"{file} names resource {some(unknown)}, which is not in the month's capacity-resources."
+    declared = (each for each in market.peak_hours if operating_day(each.hour) >= market.month)
+    held = {each.load_zone for each in supply.resources.values()}
+    if empty := [each.load_zone for each in declared if each.load_zone and each.load_zone not in held]:
+        yield f"demand-peak-hours names {some(empty)}, which is no resource's load_zone."
+    if overruled := [month for month in sorted(market.elsewhere) if month in market.settled]:
+        yield f"The earlier-penalties rows for {months.names(overruled)} are not used: the portal has settled that."
     if void := [f"{each.reference} ({each.zone})" for each in market.rights if each.zone not in supply.zones]:
         yield f"These rights cross no interface of the month's zones, and have no value: {some(void)}."
     known = {

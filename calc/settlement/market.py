@@ -257,6 +257,8 @@ class Market:
     retired: Mapping[str, date]
     events: Sequence[Event]
     """Those that begin in the month."""
+    earlier_events: Sequence[Event]
+    """Those that begin just before it, and so could run into it."""
     available: Mapping[str, Mapping[datetime, Fraction]]
     metered: Mapping[str, Mapping[datetime, Fraction]]
     outages: Sequence[Outage]

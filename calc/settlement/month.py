@@ -24,6 +24,7 @@ class Settled(NamedTuple):
     average_per: dict[str, Fraction]
     ctr_portions: dict[str, Fraction]
     carried: dict[str, Carried]
+    unused_values: list[str]
 
 
 def _list_exports(parts: Sequence[exports.Part], sheet: Sheet) -> bool:
@@ -38,10 +39,19 @@ def _pools(market: Market, paid: payments.Paid, exported: Exported, rules: Settl
     for name, zone in supply.zones.items():
         sheet, own = Sheet(rules), [each for each in supply.resources.values() if each.zone == name]
         self_supplied = {each: mw for each in own if (mw := supply.held(each.id, Source.SELF_SUPPLY))}
-        private = sheet.too_few({each.participant for each in own if supply.obligations[each.id]})
+        inside = rules.values.price_includes_exports.value
+        parts = [part for (where, _), each in exported.items() if inside and where == name for part in each]
+        # The price ties these totals together, so one that is hidden would follow from the rest.
+        makers = (
+            {each.participant for each in own if supply.obligations[each.id]},
+            {each.participant for each in own if supply.obligations[each.id] != self_supplied.get(each, 0)},
+            {each.participant for each in own if paid.per.get(each.id)},
+            {each.participant for each in self_supplied},
+            {part.exporter for part in parts},
+        )
+        private = sheet.too_few(*filter(None, makers))
         cost = payments.net_of_per(paid, name, sheet, private=private)
-        if rules.values.price_includes_exports.value:
-            parts = [part for (where, _), each in exported.items() if where == name for part in each]
+        if inside:
             hidden = _list_exports(parts, sheet)
             credited = total(part.amount for part in parts)
             sheet.add("Export credits to load, less charges", credited, "$", section=load.SECTION, private=hidden)
@@ -122,4 +132,4 @@ def settle(market: Market, rules: SettlementRules) -> Settled:
         penalty, late = penalised.get(key, (0, {}))
         reduction = performance.reductions.get(key)
         carried[key] = Carried(resource.participant, penalty, paid.per.get(key, 0), late, reduction=reduction)
-    return Settled(ledger, pools, paid.average_per, portions, carried)
+    return Settled(ledger, pools, paid.average_per, portions, carried, performance.unused)

@@ -7,6 +7,13 @@ from typing import Any
 
 from calc.settlement.market import Carried, Reduction
 
+LONGEST = 10**60
+
+
+def _text(mw: Fraction) -> str:
+    """A mean over hundreds of ratios has thousands of digits, which later months would multiply."""
+    return str(mw.limit_denominator(LONGEST))
+
 
 def dump(carried: Mapping[str, Carried]) -> dict[str, Any]:
     stored: dict[str, Any] = {}
@@ -15,7 +22,11 @@ def dump(carried: Mapping[str, Carried]) -> dict[str, Any]:
         if late_hours:
             stored[key]["late_hours"] = {hour.isoformat(): str(amount) for hour, amount in late_hours.items()}
         if value:
-            stored[key]["reduction"] = [str(value.mw), str(value.beyond_load), value.audit and value.audit.isoformat()]
+            stored[key]["reduction"] = [
+                _text(value.mw),
+                _text(value.beyond_load),
+                value.audit and value.audit.isoformat(),
+            ]
     return stored
 
 

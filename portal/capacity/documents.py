@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from django.http import FileResponse, HttpResponseBase
@@ -17,6 +18,7 @@ from portal.capacity.models import Line, Settlement, SettlementState, Statement
 from portal.core import formats
 from portal.core.exports import csv_response
 from portal.core.pdf import render_pdf
+from portal.core.roles import Viewer
 from portal.core.spreadsheets import MONEY, XLSX, Cell, Strong, Tab, workbook
 from portal.files import store
 
@@ -143,7 +145,10 @@ def spreadsheet(user: Any, statement: Statement) -> FileResponse:
 def ledger(user: Any, settlement: Settlement) -> HttpResponseBase:
     lines = Line.visible_to(user).filter(statement__settlement=settlement).defer("working").select_related("statement")
     rows = ([each.statement.participant, *_cells(each)] for each in lines.order_by("statement__participant", "number"))
+    notes = [f"Settled with {each}" for each in settlement.departures]
+    if settlement.statements.filter(organisation__in=Viewer.of(user).walls).exists():
+        notes.append("The lines of a company that you are walled off from are left out, so these do not balance.")
     log.record(user, "settlement.exported", months.name(settlement.month), id=settlement.pk)
-    return csv_response(
-        f"capacity-ledger-{settlement.month:%Y-%m}-v{settlement.version}.csv", ["Participant", *COLUMNS], rows
-    )
+    state = "" if settlement.state == SettlementState.ISSUED else f"-{settlement.state}"
+    name = f"capacity-ledger-{settlement.month:%Y-%m}-v{settlement.version}{state}.csv"
+    return csv_response(name, ["Participant", *COLUMNS], chain(rows, ([None, None, each] for each in notes)))

@@ -5,7 +5,7 @@ from django import forms
 
 from calc.rulebooks import settlement as rulebook
 from portal.capacity import services
-from portal.core.forms import AmountField, ChangesField, MonthField, ProseField
+from portal.core.forms import AmountField, ChangesField, MonthField, ProseField, YesNoField
 
 
 class SettleForm(forms.Form):
@@ -23,7 +23,7 @@ class PerForm(forms.Form):
     peak_forecast = AmountField(label="50/50 peak forecast (MW)", places=3, min_value=Decimal("0.001"))
     gas = forms.CharField(label="Gas index", max_length=80, help_text="As in the fuel price files, such as henry-hub.")
     oil = forms.CharField(label="Oil index", max_length=80, help_text="Such as ny-harbor-ulsd.")
-    higher_fuel = forms.BooleanField(label="Burn the dearer fuel, as approved in February 2011", required=False)
+    higher_fuel = YesNoField(label="Burn the dearer fuel, as approved in February 2011?", required=False, initial=False)
 
 
 class NoteForm(forms.Form):

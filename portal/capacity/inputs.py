@@ -75,6 +75,8 @@ class Inputs:
         named = defaultdict(list)
         for location, zone in self.rows.of(data.PRICED_LOCATIONS, self.month, "priced_location", "capacity_zone"):
             named[zone].append(locations.standard(location))
+        if unknown := [zone for zone in named if zone not in supply.zones]:
+            self.notes.append(f"priced-locations names {checks.some(unknown)}, which is not among the month's zones.")
         paying = {each.zone for each in supply.resources.values() if each.kind not in DEMAND}
         return {
             name: (data.HUB,)
@@ -174,10 +176,14 @@ class Inputs:
             ),
         }
 
+    def _events(self, first: date, last: date) -> list[m.Event]:
+        columns = "event", "hour", "start_minute", "duration_minutes", "zone"
+        begun = self.rows.between(data.SHORTAGE_EVENTS, first, last, *columns)
+        return [m.Event(name, hour + minute * m.MINUTE, length, zone) for name, hour, minute, length, zone in begun]
+
     def _market(self) -> m.Market:
         rows, month, supply = self.rows, self.month, _supply(self.rows, self.month)
-        begun = rows.of(data.SHORTAGE_EVENTS, month, "event", "hour", "start_minute", "duration_minutes", "zone")
-        events = [m.Event(name, hour + minute * m.MINUTE, length, zone) for name, hour, minute, length, zone in begun]
+        events = self._events(month, self.last)
         since = month - (int(self.rules.values.outage_cap_days.value) + 1) * DAY
         outages = [
             m.Outage(*row)
@@ -210,6 +216,7 @@ class Inputs:
             rights=[m.Right(*row) for row in rights],
             retired=dict(rows.between(data.RETIREMENTS, FIRST_DAY, month, "pool_planned_unit", "day")),
             events=sorted(events, key=lambda event: event.start),
+            earlier_events=self._events(month - months.LONGEST_EVENT, month - DAY),
             outages=outages,
             **self._availability(events),
             **self._demand(),

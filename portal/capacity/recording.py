@@ -75,7 +75,8 @@ def save(settlement: Settlement, lines: Sequence[ledger.Line], rows: Sequence[Fi
     before = stored_figures(settlement.previous) if settlement.previous else None
     differences, old, new = _differences(before, rows) if before else {}, _totals(before or ()), _totals(rows)
     # A company that has dropped out still gets a statement, which takes back its last one.
-    participants = sorted(new.keys() | old.keys())
+    dropped = settlement.previous.statements.values_list("participant", flat=True) if settlement.previous else ()
+    participants = sorted({*new, *dropped})
     companies, created = ownership.companies(filter(None, participants))
     statements = {
         each: Statement(

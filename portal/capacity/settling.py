@@ -1,6 +1,6 @@
 """The settlement job, and the job that works out one month's Peak Energy Rent."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -26,6 +26,7 @@ from portal.marketdata.datasets import HUB
 from portal.marketdata.store import Snapshot
 
 MAX_PROBLEMS = 500
+MAX_CENTS = 10**17  # far inside what the database holds
 
 
 def _refuse(which: date, problems: list[str]) -> Refused:
@@ -51,6 +52,16 @@ def _zones(inputs: Inputs, settled: month.Settled) -> list[dict[str, Any]]:
     ]
 
 
+def _notes(inputs: Inputs, settled: month.Settled, changes: Mapping[str, str]) -> Iterator[str]:
+    yield from (*checks.notes(inputs.market, inputs.rules), *inputs.notes)
+    if unused := settled.unused_values:
+        yield f"The demand-values row of resource {checks.some(unused)} is not used: the rules give its value."
+    others = freshness.live().filter(month__range=(months.shift(inputs.month, -1), inputs.month))
+    for which, theirs in others.values_list("month", "changes"):
+        if dropped := sorted(theirs.keys() - changes.keys()):
+            yield f"An earlier run of {months.name(which)} changed {', '.join(dropped)}. This one does not."
+
+
 def _draft(job: Job, inputs: Inputs, settled: month.Settled, changes: Mapping[str, str]) -> Settlement:
     handed_on, newest = carried.dump(settled.carried), inputs.rows.snapshot.newest
     drew_on = {key.isoformat(): each for key, each in inputs.drew_on.items()}
@@ -70,7 +81,7 @@ def _draft(job: Job, inputs: Inputs, settled: month.Settled, changes: Mapping[st
         credits=settled.ledger.credits,
         zones=_zones(inputs, settled),
         rents=inputs.rents,
-        notes=[*checks.notes(inputs.market, inputs.rules), *inputs.notes],
+        notes=list(dict.fromkeys(_notes(inputs, settled, changes))),
         carried=handed_on,
         carried_digest=recording.digest(handed_on),
         reads={name: [day.isoformat() for day in span] for name, span in inputs.rows.reads.items()},
@@ -108,6 +119,10 @@ def run(job: Job, progress: Progress) -> dict[str, Any]:
         raise _refuse(which, inputs.problems)
     progress(1, 3, "Calculating")
     settled = month.settle(inputs.market, inputs.rules)
+    if max(settled.ledger.charges, settled.ledger.credits) > MAX_CENTS:
+        key = max(settled.ledger.lines, key=lambda line: line.cents).key
+        whose = f"resource {key.resource}" if key.resource else f"participant {key.participant}"
+        raise _refuse(which, [f"The amounts are impossibly large, above all for {whose}. Check its MW and prices."])
     new, rows = _draft(job, inputs, settled, changes), recording.figures(settled.ledger.lines)
     new.digest = recording.digest(sorted(rows))
     progress(2, 3, "Storing the statements")
@@ -123,7 +138,9 @@ def run(job: Job, progress: Progress) -> dict[str, Any]:
             getattr(issued, name) == getattr(new, name) for name in ("digest", "carried_digest", "changes")
         )
         if issued and same:
-            _confirm(issued, new)
+            # Agreeing with a draft, which may yet be sent back, clears no mark.
+            if all(each.current for each in inputs.drew_on.values() if each):
+                _confirm(issued, new)
         else:
             new.save()
             new.monthly_pers.set(inputs.monthly_pers)

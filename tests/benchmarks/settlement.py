@@ -6,6 +6,7 @@ Resources with hourly readings. Each time is the job's own, from its start to it
 
 import json
 import subprocess
+import sys
 import time
 from datetime import date
 from random import Random
@@ -23,7 +24,7 @@ TIMES = """
 import json
 from portal.jobs.models import Job
 jobs = Job.objects.filter(kind="settle").order_by("created_at")
-print(json.dumps([(each.finished_at - each.started_at).total_seconds() for each in jobs]))
+print(json.dumps([(each.finished_at - each.created_at).total_seconds() for each in jobs]))
 """
 
 
@@ -128,9 +129,8 @@ def measure(count, runs):
             started = time.perf_counter()
             peaks.append(year.peak_megabytes(portal, year.start(portal, [*portal.command, "settle", "--month", month])))
             walls.append(time.perf_counter() - started)
-        shell = ["django-admin", "shell", "--no-imports", "--settings", "portal.config.settings", "-c", TIMES]
-        shell[0] = str(portal.command[0]).removesuffix("imm") + shell[0]
-        june, *july = json.loads(subprocess.run(shell, env=portal.env, capture_output=True, check=True).stdout)
+        shell = [sys.executable, "manage.py", "shell", "--no-imports", "-c", TIMES]
+        june, *july = json.loads(subprocess.check_output(shell, env=portal.env))
     print(
         f"{count:,} resources, {count // 3:,} load-serving entities: July {median(july):.2f} s "
         f"({median(walls[1:]):.2f} s with start-up), {max(peaks):.0f} MB; June, with twelve months of PER, {june:.2f} s"

@@ -91,6 +91,23 @@ def test_a_resettlement_shows_its_differences_and_marks_later_months(market):
     assert (fresh(july).marks, Settlement.objects.filter(month=JULY).count()) == ([], 1)
 
 
+def test_a_draft_of_an_earlier_month_clears_no_mark(market):
+    load_july()
+    elsewhere = "month,resource,penalty,per_deducted\n2011-06,G5,{},0\n"
+    load(elsewhere.format(0))
+    july = issue(settle(JULY), market)
+    load(elsewhere.format(1))
+    settle(JUNE)
+    assert settle(JULY) == july
+    assert fresh(july).marks
+
+
+def test_half_an_emoji_in_a_note_breaks_nothing(market, browse):
+    client, address = browse("analyst"), f"/api/v1/settlements/{settle(JUNE).pk}/"
+    answer = client.post(f"{address}send-back/", '{"note": "No \\ud83d"}', content_type="application/json")
+    assert answer.json()["notes"][-1].endswith("No \N{REPLACEMENT CHARACTER}")
+
+
 def test_months_are_issued_in_order(market):
     load_july()
     june, july = settle(JUNE), settle(JULY)
@@ -105,7 +122,9 @@ def test_a_resettlement_keeps_the_reading_that_the_month_was_issued_under(market
     issue(settle(JUNE, price_includes_exports=1), market)
     load(availability(570))
     assert settle(JUNE).changes == {"price_includes_exports": "1"}
-    assert settle(JUNE, price_includes_exports=0).changes == {}
+    back = settle(JUNE, price_includes_exports=0)
+    assert back.changes == {}
+    assert "An earlier run of June 2011 changed price_includes_exports. This one does not." in back.notes
 
 
 def test_a_company_that_drops_out_gets_its_money_back(market):
@@ -116,6 +135,9 @@ def test_a_company_that_drops_out_gets_its_money_back(market):
     statement = settle(JUNE).statements.get(participant="101")
     assert (statement.cents, statement.lines.count(), statement.change) == (0, 0, -statement.previous_cents)
     assert statement.previous_cents > 0
+    issue(statement.settlement, market)
+    load(availability(570))
+    assert settle(JUNE).statements.get(participant="101").change == 0
 
 
 def test_an_altered_line_is_found(market):

@@ -9,6 +9,7 @@ import pytest
 
 from portal.accounts import conduct
 from portal.audit.models import Entry
+from portal.capacity import reading
 from tests.capacity.support import JUNE, issue, settle
 from tests.capacity.test_example import printed_ledger
 from tests.support import body, load, pdf_pages, pdf_text
@@ -68,6 +69,14 @@ def test_a_line_opens_down_to_the_hour_without_showing_a_rival(statement, browse
     assert all("855" in each and "1,195" not in each for each in copies)
 
 
+def test_a_price_is_shown_without_totals_that_one_or_two_companies_make_up(statement):
+    line = statement.settlement.statements.get(participant="103").lines.get(kind="load-charge", zone="Rest-of-Pool")
+    values = {step["value"] for step in reading.working(line.working)["steps"]}
+    secrets = {"50 MW", "$80,500.00"}  # 104's self-supply, and its PER with 101's
+    assert secrets <= {row[1] for row in line.working["steps"]}
+    assert not secrets & values
+
+
 def test_the_ledger_adds_up_to_nothing_and_a_wall_hides_one_companys_lines(statement, market, browse):
     def exported(who):
         text = body(browse(who).get(f"{statement.settlement.get_absolute_url()}ledger.csv")).decode("utf-8-sig")
@@ -77,5 +86,7 @@ def test_the_ledger_adds_up_to_nothing_and_a_wall_hides_one_companys_lines(state
     assert sum(D(row["Amount ($)"]) for row in rows) == 0
     assert f"'{NAME}" in {row["Name"] for row in rows}
     conduct.raise_wall(market.supervisor, market.analyst, market.participant.organisation, "A former employer")
-    assert exported("analyst") == [row for row in rows if row["Participant"] != "101"]
+    *shown, note = exported("analyst")
+    assert shown == [row for row in rows if row["Participant"] != "101"]
+    assert "do not balance" in note["Item"]
     assert browse("analyst").get(statement.get_absolute_url()).status_code == 404

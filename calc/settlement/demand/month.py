@@ -1,5 +1,6 @@
 """Each Demand Resource's month, from its readings to its line."""
 
+from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 from functools import partial
@@ -24,6 +25,8 @@ class Outcome(NamedTuple):
     left: int
     """Cents of penalties that no incentive took."""
     private: bool
+    unused: list[str]
+    """Resources whose estimate or established value gave way to the rules."""
 
 
 def with_obligations(market: Market) -> list[Resource]:
@@ -74,11 +77,13 @@ def valuation(resource: Resource, measured: Reduction | None, hours: Hours, shee
         carried = market.settled.get(month, {}).get(resource.id)
         return (carried and carried.reduction) or (usable[month].value if month in usable else stand_in(month))
 
-    whole = [month for month, each in entered.items() if each.basis is Basis.MEASURED and month < market.month]
+    whole = [months.last_day(m) for m, each in entered.items() if each.basis is Basis.MEASURED and m < market.month]
     last = max(filter(None, [hours.last_before(resource), *whole]), default=None)
     private = partial(market.was_anothers, resource)
     rules = Valuation(resource.kind, market.month, measured, earlier, audits, last, sheet, private)
     try:
+        if measured is None and hours.of(resource):
+            raise NoValue("it had hours to measure, and has no readings")
         return rules.value()
     except NoValue:
         if own := usable.get(market.month):
@@ -117,6 +122,16 @@ def _assess(resource: Resource, hours: Hours, sheet: Sheet) -> tuple[Reduction, 
     return reduction, variances.variance(value, market.supply.obligations[resource.id], price, sheet)
 
 
+def _without_obligation(hours: Hours) -> Iterator[tuple[str, Reduction]]:
+    """A peak month's measurement counts toward the season, though the resource had shed that month's obligation."""
+    market = hours.market
+    for key, resource in market.supply.resources.items() if market.month.month in PEAK_MONTHS else ():
+        if resource.kind in DEMAND - DISPATCHED and market.supply.obligations[key] <= 0:
+            wanted = hours.of(resource)
+            if wanted and market.readings.get(key, {}).keys() >= set(wanted):
+                yield key, hours.measure(resource, ONE, Sheet(hours.rules))
+
+
 def settle(market: Market, ledger: Ledger) -> Outcome:
     hours, resources = Hours(market, ledger.rules), market.supply.resources
     assessed = {each.id: _assess(each, hours, Sheet(ledger.rules)) for each in with_obligations(market)}
@@ -128,4 +143,7 @@ def settle(market: Market, ledger: Ledger) -> Outcome:
     for key, (mw, price, sheet) in found.items():
         kind = Kind.DEMAND_PENALTY if mw < 0 else Kind.DEMAND_INCENTIVE
         ledger.post(Key.of(resources[key], kind), amounts[key], sheet, mw, price)
-    return Outcome({key: reduction for key, (reduction, _) in assessed.items()}, -sum(amounts.values()), private)
+    reductions = {key: reduction for key, (reduction, _) in assessed.items()}
+    entered = {key: market.entered.get(key, {}).get(market.month) for key in assessed}
+    unused = [k for k, own in entered.items() if own and own.basis is not Basis.MEASURED and own.value != reductions[k]]
+    return Outcome(reductions | dict(_without_obligation(hours)), -sum(amounts.values()), private, unused)

@@ -82,7 +82,13 @@ class Valuation:
         found = {month: self.earlier(month) for month in wanted}
         if missing := [month for month, value in found.items() if value is None]:
             raise NoValue(f"it rests on {months.names(missing)}, for which there is no value")
-        return [self._note(f"Value for {months.name(m)}", each, self.private(m)) for m, each in found.items() if each]
+        return [
+            self._note(
+                f"Value for {months.name(month)}{', from an audit' * bool(each.audit)}", each, self.private(month)
+            )
+            for month, each in found.items()
+            if each
+        ]
 
     def _unless_lapsed(self, values: Sequence[Reduction]) -> None:
         if all(self.lapsed(each.audit) for each in values):
