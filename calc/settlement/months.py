@@ -60,4 +60,4 @@ def parse(text: object) -> date:
     return date(int(found[1]), int(found[2]), 1)
 
 
-Month = Annotated[date, BeforeValidator(parse), WithJsonSchema({"type": "string", "pattern": r"^\d{4}-\d{2}$"})]
+Month = Annotated[date, BeforeValidator(parse), WithJsonSchema({"type": "string", "examples": ["2010-07"]})]

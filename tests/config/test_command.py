@@ -148,7 +148,7 @@ def test_a_month_is_settled_from_its_files(installation):
         (installation.folder / f"{name}.csv").write_text(text)
     assert "capacity-zones: no row" in installation.run("settle", "--month", "2011-06", expect=2).stderr
     installation.run("import", *installation.folder.glob("*.csv"))
-    assert installation.json("settle", "--month", "2011-06")["imbalance"] == "0.00"
+    assert installation.json("settle", "--month", "2011-06")["imbalance"] == 0
 
 
 @needs_shared
