@@ -75,10 +75,12 @@ def parser() -> argparse.ArgumentParser:
     per.add_argument("--oil", required=True, metavar="INDEX", help="such as ny-harbor-ulsd")
     per.add_argument("--higher-fuel", action="store_true", help="burn the dearer fuel, as from February 2011")
     settle.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="change a rulebook value")
-    report = command("report", "Render a draft of a quarterly report.")
-    report.add_argument("--quarter", required=True, help="such as 2025Q2 or 2025-summer")
+    report = command("report", "Render a draft of one edition of a report.")
+    report.add_argument(
+        "--quarter", "--period", required=True, help="such as 2025Q2, 2025-summer, 2025-06, 2025 or FIRST..LAST"
+    )
     report.add_argument("--edition", required=True, choices=["commission", "board", "stakeholder", "public"])
-    report.add_argument("--out", required=True, type=Path, metavar="FILE")
+    report.add_argument("--out", required=True, type=Path, metavar="FILE", help="the PDF, or the spreadsheet if .xlsx")
     command("sweep", "Do once what the scheduler does: act on passed deadlines, and send reminders.")
     command("verify", "Check the audit chain, the stored files and the issued statements.")
     calc = command("calc", "List the calculators, or run one on a JSON object or a list of them.")

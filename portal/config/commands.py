@@ -158,11 +158,12 @@ def settle(args: Namespace) -> None:
 
 def report(args: Namespace) -> None:
     result = _wait(lambda: start_preview(args.quarter, EditionKind(args.edition)))
+    sha256 = result["sheet" if args.out.suffix.lower() == ".xlsx" else "sha256"]
     try:
-        args.out.write_bytes(store.read(StoredFile.objects.get(pk=result["sha256"])))
+        args.out.write_bytes(store.read(StoredFile.objects.get(pk=sha256)))
     except OSError as error:
         raise Refused(f"{args.out} cannot be written: {error.strerror}. Choose another --out.") from None
-    log.record(None, "report.exported", args.quarter, edition=args.edition, sha256=result["sha256"])
+    log.record(None, "report.exported", args.quarter, edition=args.edition, sha256=sha256)
     print(f"Wrote {args.out}")
 
 

@@ -88,6 +88,7 @@ CACHES = {"default": {"BACKEND": "django.core.cache.backends.filebased.FileBased
 MEDIA_ROOT = DATA_DIR / "files"
 DIGEST_DIR = DATA_DIR / "digests"
 AUTO_SCREEN = os.environ.get("IMM_AUTO_SCREEN") != "0"
+SEASONAL_REPORTS = os.environ.get("IMM_SEASONAL_REPORTS") == "1"
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FILES = 400
 MAX_ATTACHMENT_BYTES = 25 * 2**20
@@ -147,6 +148,8 @@ SPECTACULAR_SETTINGS = {
         "JobState": "portal.jobs.models.JobState",
         "SettlementState": "portal.capacity.models.SettlementState",
         "ReportState": "portal.reports.models.ReportState",
+        "ReportAudience": "portal.reports.editions.AUDIENCE_CHOICES",
+        "RecommendationStatus": "portal.reports.models.RecommendationStatus",
         "EditionKind": "portal.reports.editions.EditionKind",
     },
 }

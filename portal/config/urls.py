@@ -20,7 +20,7 @@ from portal.mitigation.api import (
     WhatIfViewSet,
 )
 from portal.notifications.api import NotificationViewSet
-from portal.reports.api import ReportViewSet
+from portal.reports import api as reports
 from portal.screens.api import FlagViewSet, MeasuresViewSet
 
 api = SimpleRouter()
@@ -37,7 +37,11 @@ api.register("measures", MeasuresViewSet, "api-measures")
 api.register("monthly-per", MonthlyPerViewSet, "api-monthly-per")
 api.register("notices", NotificationViewSet, "api-notification")
 api.register("reference-levels", ReferenceLevelViewSet, "api-level")
-api.register("reports", ReportViewSet, "api-report")
+api.register("reports", reports.ReportViewSet, "api-report")
+api.register("publications", reports.PublicationViewSet, "api-publication")
+api.register("commentary", reports.PassageViewSet, "api-passage")
+api.register("recommendations", reports.RecommendationViewSet, "api-recommendation")
+api.register("shared-drafts", reports.ShareViewSet, "api-share")
 api.register("resettlement", registers.ResettlementViewSet, "api-resettlement")
 api.register("resources", ResourceViewSet, "api-resource")
 api.register("screenings", ScreenedDayViewSet, "api-screening")

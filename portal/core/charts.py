@@ -4,7 +4,10 @@ import base64
 import io
 import threading
 from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Any
+
+from portal.core.pdf import FONTS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,17 +33,28 @@ STYLE: Any = {
 _style_lock = threading.Lock()  # Matplotlib's settings are global, and web workers have threads
 
 
-def draw(plot: Callable[["Axes"], None], *, y_label: str, size: tuple[float, float] = (6.8, 2.6)) -> str:
-    """The chart as a `data:` address for an image."""
+@cache
+def _print_style() -> Any:
+    from matplotlib.font_manager import fontManager
+
+    for name in ("sans", "sans-italic"):
+        fontManager.addfont(FONTS[name])
+    return {**STYLE, "font.sans-serif": ["Source Sans Pro", *STYLE["font.sans-serif"]]}
+
+
+def draw(
+    plot: Callable[["Axes"], None], *, y_label: str, size: tuple[float, float] = (6.8, 2.6), in_print: bool = False
+) -> str:
+    """The chart as a `data:` address for an image. `in_print` sets it in the reports' typeface."""
     # Matplotlib is slow to load, and most commands draw nothing.
     import matplotlib
     from matplotlib.figure import Figure
 
-    with _style_lock, matplotlib.rc_context(STYLE):
+    with _style_lock, matplotlib.rc_context(_print_style() if in_print else STYLE):
         figure = Figure(figsize=size, layout="constrained")
         axes = figure.add_subplot()
         axes.set_ylabel(y_label)
-        axes.yaxis.set_major_formatter("{x:,g}")
+        axes.yaxis.set_major_formatter("{x:,.10g}")
         plot(axes)
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside upper right", ncols=4)

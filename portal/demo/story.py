@@ -17,7 +17,7 @@ from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
 from portal.core import clock
 from portal.core.errors import Refused
-from portal.demo import backdrop, cast, proceedings, settlements
+from portal.demo import backdrop, cast, proceedings, reporting, settlements
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
@@ -29,7 +29,6 @@ from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding
 from portal.notifications.models import Notification
 from portal.reports import periods
-from portal.reports import services as reports
 
 WEEK = 7 * DAY
 RECENT = 22 * DAY  # leaving out the days between keeps the demo quick to load late in a quarter
@@ -128,10 +127,11 @@ def load(say: Callable[[str], None]) -> None:
     with transaction.atomic():
         people = _directory(first)
         _invoices(people, first, today)
-    analyst, supervisor = people["analyst"], people["supervisor"]
+    analyst = people["analyst"]
     days = [day for day in days_between(first, last) if day <= quarter.last or day > last - RECENT]
     market, hourly_from = Market(days, episodes(quarter.first, today), today - RECENT), months.shift(quarter.first, -12)
     backdrop.fill(market, sorted(set(days_between(hourly_from, last)) - set(days)))
+    market.rows[plain_layouts.MARKET_TOTALS] += reporting.totals(hourly_from, today)
     files = market.files()
     with on(today):
         start_import(analyst, [ContentFile(text.encode(), name) for name, text in files.items()])
@@ -158,10 +158,7 @@ def load(say: Callable[[str], None]) -> None:
     settlements.play(people, today, hourly_from)
 
     say("Releasing its quarterly report…")
-    with on(quarter.last + 28 * DAY):
-        report = reports.prepare(analyst, quarter.name)
-    with on(quarter.last + 30 * DAY):
-        reports.release(supervisor, report)
+    reporting.play(people, quarter)
     with on(today, 23):
         runner.sweep()
     Notification.objects.filter(created_at__lt=clock.now() - 3 * DAY).update(read=True)

@@ -6,9 +6,11 @@ import email.policy
 import html
 import io
 import re
+import threading
 import zipfile
 import zlib
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import PurePath
 
 import pypdfium2
@@ -16,6 +18,7 @@ import pypdfium2
 MAX_CHARACTERS = 200_000
 MAX_PART_BYTES = 8 * 2**20
 MAX_PARTS = 20
+_pdfium_lock = threading.Lock()  # PDFium is not safe in threads, which web workers have
 OFFICE_PARTS = re.compile(r"word/document\.xml|xl/sharedStrings\.xml|xl/worksheets/[^/]+\.xml")
 
 
@@ -28,9 +31,15 @@ def _plain(content: bytes) -> str:
         return content.decode("cp1252", "replace")
 
 
+@contextmanager
+def opened(pdf: bytes) -> Iterator[pypdfium2.PdfDocument]:
+    with _pdfium_lock, closing(pypdfium2.PdfDocument(pdf)) as document:
+        yield document
+
+
 def _pdf(content: bytes) -> str:
     text = ""
-    with closing(pypdfium2.PdfDocument(content)) as document:
+    with opened(content) as document:
         for page in document:
             text += page.get_textpage().get_text_bounded() + "\n"
             if len(text) > MAX_CHARACTERS:

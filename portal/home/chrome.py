@@ -43,7 +43,12 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
         ("Peak Energy Rent", "per-new", STAFF),
     ],
     "Market data": [("Coverage", "market-data", MONITORS), ("Imported files", "uploads", MONITORS)],
-    "Reports": [("Reports", "reports", SIGNED_IN)],
+    "Reports": [
+        ("Reports", "reports", SIGNED_IN),
+        ("Dashboard", "dashboard", MONITORS),
+        ("Recommendations", "recommendations", MONITORS),
+        ("Aliases", "aliases", MONITORS),
+    ],
     "Directory": [
         ("Resources", "resources", MARKET),
         ("Organisations", "organisations", DIRECTORY),

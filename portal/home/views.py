@@ -26,8 +26,8 @@ from portal.mitigation.automatic import unscreened_days
 from portal.mitigation.freshness import outdated_days
 from portal.mitigation.models import AppliedMitigation, ScreenedDay
 from portal.mitigation.views.listing import findings_for
-from portal.reports import periods, services
-from portal.reports.models import Report, ReportState
+from portal.reports import offices, services
+from portal.reports.models import ReportState
 
 SHOWN = 25
 RECENT = 14 * DAY  # long enough to hold the five Business Days in which an error must be notified
@@ -46,8 +46,6 @@ def _monitoring(user: User) -> dict[str, Any]:
     findings = findings_for(user).filter(Q(applied=False), screened__current=True, mitigated_hours__gt=0)
     offers = Partition.visible_to(user).filter(dataset__in=[each.name for each in OFFERS], current=True)
     doubted = ScreenedDay.visible_to(user).filter(current=True, possible_errors__gt=0, day__gte=clock.today() - RECENT)
-    period = periods.last_ended(clock.today())
-    reports = Report.visible_to(user).filter(quarter=period.name)
     return {
         "findings": findings[:SHOWN],
         "possible_errors": doubted.only("day")[:5],
@@ -55,8 +53,7 @@ def _monitoring(user: User) -> dict[str, Any]:
         "unscreened": unscreened_days(),
         "failed_jobs": Job.visible_to(user).filter(state=JobState.FAILED, refused=False)[:5],
         "disputes": Invoice.visible_to(user).filter(disputed_receipt__isnull=False, dispute_ruling="")[:SHOWN],
-        "report_due": None if reports.filter(state=ReportState.RELEASED).exists() else period,
-        "report_draft": reports.first(),
+        "reports_due": services.under_way(user).filter(external=offices.is_external(user))[:SHOWN],
         "stale": outdated_days(),
         "settlements": Settlement.visible_to(user).filter(state__in=OPEN).defer(*BULKY),
         "unsettled": months.names(capacity.marked_months()),
@@ -67,7 +64,9 @@ def _monitoring(user: User) -> dict[str, Any]:
 
 def home(request: SignedIn) -> HttpResponse:
     user = request.user
-    context: dict[str, Any] = {"reports": services.library(user).filter(state=ReportState.RELEASED)[:4]}
+    context: dict[str, Any] = {
+        "reports": services.library(user).filter(state=ReportState.RELEASED).order_by("-released_at")[:4]
+    }
     if has_role(user, queues.READERS):
         context |= _cases(user)
     if has_role(user, MONITORS):

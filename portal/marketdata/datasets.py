@@ -44,6 +44,7 @@ SYSTEM = Dataset("system", "System hours", ("hour",), replaces="values", every_h
 FUEL = Dataset("fuel-prices", "Fuel prices", ("day", "index"), "daily")
 OFFERED_FUELS = Dataset("offered-fuels", "Offered fuels", ("day", "asset"), "daily")
 OFFER_PARAMETERS = Dataset("offer-parameters", "Offer parameters", ("day", "asset", "parameter"), "daily")
+MARKET_TOTALS = Dataset("market-totals", "Totals of other markets", ("day", "service", "item", "participant"), "daily")
 OFFER_CHANGES = Dataset("offer-changes", "Real-time offer changes", ("hour", "asset"), replaces="days")
 
 SCHEDULES = Dataset("schedules", "Schedules and dispatch", ("hour", "market", "asset"))

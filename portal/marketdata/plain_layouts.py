@@ -69,6 +69,14 @@ OFFERED_FUELS = _layout(
 OFFER_PARAMETERS = _layout(
     data.OFFER_PARAMETERS, _DATE, _ASSET, _choice("parameter", items.PARAMETERS), _amount("value", "value", "fuel", "4")
 )
+MARKET_TOTALS = _layout(
+    data.MARKET_TOTALS,
+    Column("month", "day", "month", "2025-02"),
+    _choice("service", ("reserve", "regulation", "ncpc", "ftr")),
+    _column("item", "text", "Forward reserve"),
+    Column("dollars", "amount", "price", "1250000.00"),
+    _column("participant", "id", "", optional=True),
+)
 OFFER_CHANGES = _layout(
     data.OFFER_CHANGES,
     _DATE,

@@ -7,13 +7,14 @@ from django.dispatch import receiver
 
 from portal.accounts.models import User
 from portal.capacity import services as capacity
-from portal.capacity.models import Settlement, Statement
+from portal.capacity.models import Settlement
 from portal.core import clock
 from portal.core.roles import Role
 from portal.notifications.models import Notification
+from portal.reports import offices
 
 
-def announce(key: str, text: str, told: Iterable[tuple[User, Statement]]) -> None:
+def announce(key: str, text: str, told: Iterable[tuple[User, Any]]) -> None:
     """Each person is told of the record beside them."""
     now = clock.now()
     notices = (
@@ -23,7 +24,7 @@ def announce(key: str, text: str, told: Iterable[tuple[User, Statement]]) -> Non
             organisation_id=person.organisation_id,
             key=key,
             text=text,
-            subject=str(record),
+            subject=str(record)[:200],
             link=record.get_absolute_url(),
             is_reminder=False,
             created_at=now,
@@ -32,6 +33,11 @@ def announce(key: str, text: str, told: Iterable[tuple[User, Statement]]) -> Non
         for person, record in told
     )
     Notification.objects.bulk_create(notices, ignore_conflicts=True, batch_size=500)
+
+
+@receiver(offices.news)
+def _tell_of_a_report(key: str, text: str, people: Iterable[User], record: Any, **_: Any) -> None:
+    announce(key, text, ((each, record) for each in people))
 
 
 @receiver(capacity.issued)

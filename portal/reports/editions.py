@@ -6,26 +6,37 @@ from portal.core.roles import Role
 
 
 class EditionKind(models.TextChoices):
+    """From the narrowest readership to the widest. Each holds all that the next one does."""
+
     COMMISSION = "commission"
     BOARD = "board"
     STAKEHOLDER = "stakeholder"
     PUBLIC = "public"
 
 
-EVERYONE = frozenset(EditionKind)
-CONFIDENTIAL = EVERYONE - {EditionKind.PUBLIC}
-UNREDACTED = frozenset({EditionKind.COMMISSION, EditionKind.BOARD})
-COMMISSION_ONLY = frozenset({EditionKind.COMMISSION})
+COMMISSION, BOARD, STAKEHOLDER, PUBLIC = ORDER = tuple(EditionKind)
+REDACTED = frozenset({STAKEHOLDER, PUBLIC})
 
 OWN_EDITION: dict[Role | None, EditionKind] = {
-    Role.COMMISSION: EditionKind.COMMISSION,
-    Role.BOARD: EditionKind.BOARD,
-    Role.STATE: EditionKind.STAKEHOLDER,
-    Role.PARTICIPANT: EditionKind.STAKEHOLDER,
+    Role.COMMISSION: COMMISSION,
+    Role.BOARD: BOARD,
+    Role.STATE: STAKEHOLDER,
+    Role.PARTICIPANT: STAKEHOLDER,
 }
 READERS = {
-    EditionKind.COMMISSION: "the Federal Energy Regulatory Commission",
-    EditionKind.BOARD: "the ISO's Board of Directors",
-    EditionKind.STAKEHOLDER: "state regulators and Market Participants",
-    EditionKind.PUBLIC: "the public",
+    COMMISSION: "the Federal Energy Regulatory Commission",
+    BOARD: "the ISO's Board of Directors",
+    STAKEHOLDER: "state regulators and Market Participants",
+    PUBLIC: "the public",
 }
+AUDIENCE_CHOICES = [
+    (PUBLIC.value, "Everyone"),
+    (STAKEHOLDER.value, "Everyone but the public"),
+    (BOARD.value, "The Commission and the Board"),
+    (COMMISSION.value, "The Commission alone"),
+]
+"""An audience goes by the widest edition that reaches it."""
+
+
+def reaches(audience: str, edition: str) -> bool:
+    return ORDER.index(EditionKind(edition)) <= ORDER.index(EditionKind(audience))

@@ -1,21 +1,21 @@
-"""Concentration, residual supply and the output gap."""
+"""Concentration, residual supply and pivotal hours."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
-from calc.rulebooks import Rulebook
 from calc.screens import competition as rule
-from calc.screens.rounding import percent, quotient
-from calc.units import show
 from portal.core import formats
-from portal.reports import charts
-from portal.reports.content import Chart, Figure, Figures, Piece, Section, Shares, Text
-from portal.reports.editions import UNREDACTED
-from portal.reports.periods import Period
+from portal.mitigation.freshness import outdated_days
+from portal.mitigation.models import ScreenedDay
+from portal.reports.content import Chart, Figure, Figures, Number, Piece, Text
+from portal.reports.editions import BOARD
+from portal.reports.sections.scope import Scope, ratio
+from portal.reports.suppression import Shares
 from portal.screens.models import Measures
 
-TITLE = "Competition"
+SOURCE = "the monitor's screening of real-time offers."
 Amounts = dict[str, Decimal]
 
 
@@ -24,7 +24,7 @@ def _summed(days: Iterable[Mapping[str, str]]) -> Amounts:
     total: Amounts = defaultdict(Decimal)
     for lead, mwh in (each for day in days for each in day.items()):
         total[lead] += Decimal(mwh)
-    return dict(sorted(total.items(), key=lambda each: (-each[1], each[0])))
+    return dict(sorted(total.items(), key=lambda each: -each[1]))
 
 
 def _offered(days: Iterable[Measures]) -> Amounts:
@@ -37,79 +37,100 @@ def _split(market: Amounts, count: int) -> list[Shares]:
     return [dict(ranked[:count]), dict(ranked[count:])]
 
 
-def _covers(days: Iterable[Measures], period: Period) -> str:
-    dates = [each.day for each in days]
-    return f"This covers {len(dates)} of the period's {period.days} days: {formats.day_ranges(dates)}."
-
-
-def _concentration(days: list[Measures], period: Period, rules: Rulebook) -> Iterator[Piece]:
-    market, top = _offered(days), rule.top_count(rules)
-    if (shares := rule.shares(market.values(), rules)) is None:
-        return
+def _concentration(scope: Scope) -> list[Figure]:
+    market, top = _offered(scope.measures), rule.top_count(scope.rules)
+    if (shares := rule.shares(market.values(), scope.rules)) is None:
+        return []
     # Where one square makes up nearly all of the index, its root is that company's share.
     squares = {lead: mwh * mwh for lead, mwh in market.items()}
-    yield Text(
-        "Shares are of the energy offered in real time, by lead participant. The Herfindahl-Hirschman Index adds up "
-        f"their squares, and is 10,000 for a single supplier. {_covers(days, period)}"
-    )
-    yield Figures(
-        [
-            Figure("Herfindahl-Hirschman Index", show(shares.hhi), groups=[market, squares]),
-            Figure(f"Share of the {top} largest suppliers", show(shares.top_percent, "%"), groups=_split(market, top)),
-            Figure("Share of the largest supplier", show(shares.largest_percent, "%"), audience=UNREDACTED),
-        ]
-    )
+    partial = scope.partial(each.day for each in scope.measures if each.concentration)
+    return [
+        Figure("Herfindahl-Hirschman Index", Number(shares.hhi, partial=partial, groups=[market, squares])),
+        Figure(
+            f"Share of the {top} largest suppliers",
+            ratio(shares.top_percent, 1, 2, "%", partial=partial, groups=_split(market, top)),
+        ),
+        Figure(
+            "Share of the largest supplier", ratio(shares.largest_percent, 1, 2, "%", partial=partial, audience=BOARD)
+        ),
+    ]
 
 
-def _residual_supply(days: list[Measures], period: Period) -> Iterator[Piece]:
-    indexes = {each.day: each.residual_supply for each in days if each.residual_supply}
+def _tested(scope: Scope) -> list[ScreenedDay]:
+    return [day for day in scope.screened if day.tested_hours]
+
+
+def _pivotal(scope: Scope) -> list[Figure]:
+    if not (days := _tested(scope)):
+        return []
+    tested, pivotal = sum(day.tested_hours for day in days), sum(day.pivotal_hours for day in days)
+    # Whether anyone is pivotal is a fact about everyone's offers, so everyone who offered makes up the figure.
+    groups, partial = [_summed(day.offered_mwh for day in days)], scope.partial(day.day for day in days)
+    share = ratio(100 * pivotal, tested, 1, "%", partial=partial, groups=groups)
+    return [
+        Figure("Real-time hours with a pivotal supplier", replace(share, value=Decimal(pivotal), unit=""), sums=True),
+        Figure("Share of hours with a pivotal supplier", share),
+    ]
+
+
+def headline(scope: Scope) -> list[Figure]:
+    return [*_concentration(scope)[:1], *_pivotal(scope)[1:]]
+
+
+def _residual_supply(scope: Scope) -> Iterator[Piece]:
+    indexes = {each.day: each.residual_supply for each in scope.measures if each.residual_supply}
     if not indexes:
         yield Text("The residual supply index could not be measured: it needs real-time offers and system load.")
         return
-    days = [each for each in days if each.residual_supply]
-    hours = sum(each["hours"] for each in indexes.values())
-    mean = quotient(sum(Decimal(each["mean"]) * each["hours"] for each in indexes.values()), hours, 2)
+    days = [each for each in scope.measures if each.residual_supply]
+    hours, weighted = (
+        sum(x["hours"] for x in indexes.values()),
+        sum(Decimal(x["mean"]) * x["hours"] for x in indexes.values()),
+    )
     # The index is made up of everyone's offers but the largest supplier's.
     daily = [_split(_offered([each]), 1)[1] for each in days]
-    lowest = {day: Decimal(each["lowest"]) for day, each in indexes.items()}
     yield Text(
         "The residual supply index is the part of an hour's load and reserves that can be met without the largest "
-        f"supplier. Under 1, that supplier is pivotal. {_covers(days, period)}"
+        f"supplier. Under 1, that supplier is pivotal. {scope.covers(indexes).text}"
     )
+    lowest = min(Decimal(each["lowest"]) for each in indexes.values())
     yield Figures(
         [
-            Figure("Mean residual supply index", f"{mean}", groups=[_split(_offered(days), 1)[1]]),
-            Figure("Lowest residual supply index", f"{min(lowest.values())}", groups=daily),
+            Figure("Mean residual supply index", ratio(weighted, hours, 2, groups=[_split(_offered(days), 1)[1]])),
+            Figure("Lowest residual supply index", Number(lowest, groups=daily)),
         ]
     )
-    series = {
-        "Daily mean": {day: float(each["mean"]) for day, each in indexes.items()},
-        "Daily lowest": {day: float(each) for day, each in lowest.items()},
-    }
-    yield Chart("Residual supply index, by day", charts.daily_lines(series, "Index"), groups=daily)
-
-
-def _output_gap(days: list[Measures], period: Period) -> Iterator[Piece]:
-    if not (gaps := [each.output_gap for each in days if each.output_gap]):
-        yield Text("The output gap could not be measured: it needs reference levels and real-time prices.")
-        return
-    whose = _summed(each["by_participant"] for each in gaps)
-    total = sum(whose.values(), Decimal(0))
-    figures = [Figure("Output gap", show(quotient(total, 1, 0), "MWh"), groups=[whose])]
-    if all(each["percent_of_load"] is not None for each in gaps):
-        share = percent(total, sum(Decimal(each["load_mwh"]) for each in gaps))
-        figures.append(Figure("Output gap as a share of load", show(share, "%"), groups=[whose]))
-    yield Text(
-        "The output gap is energy that was economic at reference levels, but was offered above the real-time price and "
-        "not produced. It is an estimate, and no finding of withholding. "
-        + _covers((each for each in days if each.output_gap), period)
+    series = [
+        scope.daily(f"Daily {name}", {day: Number(Decimal(each[name])) for day, each in indexes.items()})
+        for name in ("mean", "lowest")
+    ]
+    yield Chart(
+        "Residual supply index, by day", "lines", "Index", "Day", scope.day_labels, series, daily, source=SOURCE
     )
-    yield Figures(figures)
 
 
-def competition(period: Period, rules: Rulebook) -> Section:
-    rows = Measures.objects.filter(screened__current=True, day__range=(period.first, period.last)).order_by("day")
-    if not (days := [each for each in rows if each.concentration]):
-        return Section(TITLE, [Text("No real-time offers of this period have been screened.")])
-    pieces = *_concentration(days, period, rules), *_residual_supply(days, period), *_output_gap(days, period)
-    return Section(TITLE, pieces)
+def _pivotal_hours(scope: Scope) -> Iterator[Piece]:
+    if not (days := _tested(scope)):
+        return
+    covered = scope.covers((day.day for day in days), sum(day.tested_hours for day in days))
+    yield Text(f"A supplier is pivotal when it offers more than the hour's supply margin (III.A.5.2.1). {covered.text}")
+    if stale := outdated_days(days):
+        yield Text(f"Data has changed since these days were screened: {formats.day_ranges(stale)}.")
+    yield Figures(_pivotal(scope))
+    series = [scope.daily("Pivotal hours", {day.day: Number(Decimal(day.pivotal_hours)) for day in days})]
+    groups, caption = [_summed([day.offered_mwh]) for day in days], "Real-time hours with a pivotal supplier, by day"
+    yield Chart(caption, "bars", "Hours", "Day", scope.day_labels, series, groups, source=SOURCE)
+
+
+def build(scope: Scope) -> Iterator[Piece]:
+    if figures := _concentration(scope):
+        yield Text(
+            "Shares are of the energy offered in real time, by lead participant. The Herfindahl-Hirschman Index adds "
+            "up their squares, and is 10,000 for a single supplier. "
+            + scope.covers(each.day for each in scope.measures if each.concentration).text
+        )
+        yield Figures(figures)
+        yield from _residual_supply(scope)
+    elif not _tested(scope):
+        yield Text("No real-time offers of this period have been screened.")
+    yield from _pivotal_hours(scope)

@@ -1,108 +1,76 @@
-"""Pivotal hours, mitigation, and the Commission's annex."""
+"""Mitigation, as applied and as screened."""
 
-from collections import Counter, defaultdict
+from collections.abc import Iterator
 from decimal import Decimal
 
-from portal.core import formats
-from portal.mitigation.freshness import outdated_days
-from portal.mitigation.models import AppliedMitigation, ScreenedDay
-from portal.reports import charts
-from portal.reports.content import Chart, Figure, Figures, Piece, Section, Shares, Table, Text
-from portal.reports.editions import COMMISSION_ONLY, UNREDACTED
-from portal.reports.periods import Period
-from portal.reports.sections.method import covers
+from calc.energy.kinds import Type
+from portal.reports.content import Cell, Chart, Figure, Figures, Number, Piece, Series, Table, Text
+from portal.reports.editions import BOARD
+from portal.reports.sections.scope import Entry, Scope, Tally
+
+APPLIED = "the ISO's record of mitigation, and the monitor's confirmations."
+SCREENED = "the monitor's screening. These are unconfirmed estimates."
+TYPES = {kind.value: f"{kind.label} ({kind.section})" for kind in Type}
 
 
-def _screened(period: Period) -> list[ScreenedDay]:
-    days = ScreenedDay.objects.filter(current=True, day__range=(period.first, period.last), tested_hours__gt=0)
-    return list(days.order_by("day"))
-
-
-def _applied(period: Period) -> list[AppliedMitigation]:
-    rows = AppliedMitigation.objects.filter(day__range=(period.first, period.last))
-    rows = rows.select_related("organisation", "resource", "finding").order_by("day", "resource__name")
-    return [each for each in rows if each.hours_ending]
-
-
-def _offered(days: list[ScreenedDay]) -> Shares:
-    total: dict[str, Decimal] = defaultdict(Decimal)
-    for day in days:
-        for lead, mwh in day.offered_mwh.items():
-            total[lead] += Decimal(mwh)
-    return total
-
-
-def structure(period: Period) -> Section:
-    title, days = "Pivotal suppliers", _screened(period)
-    if not days:
-        return Section(title, [Text("No hour of this period has been screened.")])
-    tested, pivotal = sum(day.tested_hours for day in days), sum(day.pivotal_hours for day in days)
-    # Whether anyone is pivotal is a fact about everyone's offers, so everyone who offered makes up the figure.
-    market, stale = _offered(days), outdated_days(days)
-    figures = [
-        Figure("Real-time hours with a pivotal supplier", f"{pivotal:,}", groups=[market]),
-        Figure("Share of the hours tested", f"{pivotal / tested:.1%}", groups=[market]),
-    ]
-    by_day = charts.daily_counts({day.day: day.pivotal_hours for day in days}, "Hours")
-    return Section(
-        title,
-        [
-            covers(period, [day.day for day in days], tested),
-            *[Text(f"Data has changed since these days were screened: {formats.day_ranges(stale)}.")] * bool(stale),
-            Text("A supplier is pivotal when it offers more than the hour's supply margin (III.A.5.2.1)."),
-            Figures(figures),
-            Chart("Real-time hours with a pivotal supplier, by day", by_day, groups=[_offered([day]) for day in days]),
-        ],
+def _hours(scope: Scope) -> Tally:
+    """An hour that several types caught counts once, under the first, so that the types add up to the total."""
+    entries = (
+        Entry(each.day, next(kind for kind in TYPES if kind in each.types[key]), each.organisation_id, 1)
+        for each in scope.applied
+        for key in each.hours_ending
     )
+    return Tally("mitigated-hours", entries)
 
 
-def mitigation(period: Period) -> Section:
-    days, applied = _screened(period), _applied(period)
-    hours: Counter[object] = Counter()
-    for each in applied:
-        hours[each.organisation_id] += len(each.hours_ending)
-    resource_days = Counter(each.organisation_id for each in applied)
-    span = formats.day_range(period.first, period.last)
-    pieces: list[Piece] = [
-        Text(
-            f"These count mitigation from {span} that the ISO's record shows, or the monitor has confirmed, as applied."
-        ),
-        Figures(
-            [
-                Figure("Offer-hours mitigated", f"{hours.total():,}", groups=[hours]),
-                Figure("Resource-days with mitigation", f"{len(applied):,}", groups=[resource_days]),
-            ]
-        ),
-    ]
-    if days:
-        counts = {
-            "Offer-hours that failed a conduct test": sum(day.conduct_failures for day in days),
-            "Offer-hours screened as mitigated": sum(day.mitigated_offer_hours for day in days),
-            "Offer-hours whose price impact could not be tested": sum(day.untested_impact for day in days),
-            "Offer-hours with a block that had no reference level": sum(day.untested_offers for day in days),
-        }
-        by_day = charts.daily_counts({day.day: day.conduct_failures for day in days}, "Offer-hours")
-        note = "The monitor's own screening of the days in the previous section gave these unconfirmed estimates."
-        pieces += [
-            Text(note, audience=UNREDACTED),
-            Figures([Figure(label, f"{count:,}") for label, count in counts.items()], audience=UNREDACTED),
-            Chart("Conduct test failures, by day", by_day, audience=UNREDACTED),
+def headline(scope: Scope) -> list[Figure]:
+    known = scope.applied or scope.screened
+    return [Figure("Offer-hours mitigated", _hours(scope).sum(scope.period), sums=True)] if known else []
+
+
+def _screened(scope: Scope) -> Iterator[Piece]:
+    days = scope.screened
+    counts = {
+        "Offer-hours that failed a conduct test": sum(day.conduct_failures for day in days),
+        "Offer-hours screened as mitigated": sum(day.mitigated_offer_hours for day in days),
+        "Offer-hours whose price impact could not be tested": sum(day.untested_impact for day in days),
+        "Offer-hours with a block that had no reference level": sum(day.untested_offers for day in days),
+    }
+    yield Text(f"The monitor repeats the tests itself. {scope.covers(day.day for day in days).text}")
+    rows: list[list[Cell]] = [[label, Number(Decimal(count))] for label, count in counts.items()]
+    yield Table("Results of screening", ["Result", "Offer-hours"], rows, source=SCREENED, audience=BOARD)
+    rows = [
+        [
+            label,
+            *(
+                Number(sum((Decimal(day.by_type.get(kind, {}).get(name, 0)) for day in days), Decimal(0)))
+                for name in ("conduct_failures", "mitigated")
+            ),
         ]
-    return Section("Mitigation", pieces)
+        for kind, label in TYPES.items()
+    ]
+    headings = ["Type", "Conduct failures", "Screened as mitigated"]
+    yield Table("Results of screening, by type", headings, rows, source=SCREENED, audience=BOARD)
+    series = [scope.daily("Conduct failures", {day.day: Number(Decimal(day.conduct_failures)) for day in days})]
+    caption = "Conduct test failures, by day"
+    yield Chart(caption, "bars", "Offer-hours", "Day", scope.day_labels, series, source=SCREENED, audience=BOARD)
 
 
-def annex(period: Period) -> Section:
-    rows = []
-    for each in _applied(period):
-        failed = [block for hour in each.hours for block in hour["blocks"] if block["verdict"] == "fails"]
-        conduct = "; ".join(f"{kind.label} ({kind.section})" for kind in each.by_type)
-        if block := max(failed, key=lambda block: Decimal(block["price"]), default=None):
-            offer, level = (formats.quantity(block[key], "$/MWh") for key in ("price", "reference"))
-            conduct += f". Offered up to {offer} against a reference level of {level}"
-        remedy = f"Set to reference levels in hours ending {formats.hour_ranges(each.hours_ending, each.day)}"
-        if each.removed_on:
-            remedy += f"; removed on ADR review, {formats.day(each.removed_on)}"
-        rows.append([formats.day(each.day), str(each.organisation), str(each.resource), conduct, remedy])
-    table = Table("Mitigation applied (III.A.17.4.3)", ["Day", "Company", "Resource", "Conduct", "Remedy"], rows, False)
-    piece = table if rows else Text("No mitigation in this period has been confirmed as applied.")
-    return Section("Confidential annex: companies mitigated", [piece], COMMISSION_ONLY)
+def build(scope: Scope) -> Iterator[Piece]:
+    if not (figures := headline(scope)):
+        yield Text("No mitigation is on record for this period, and none of its days has been screened.")
+        return
+    period, hours = scope.period, _hours(scope)
+    days = Tally("mitigated-days", (Entry(each.day, "any", each.organisation_id, 1) for each in scope.applied))
+    yield Text(
+        "These count mitigation that the ISO's record shows, or the monitor has confirmed, as applied. An offer-hour "
+        "that was mitigated under several types counts once, under the first of them in the table."
+    )
+    yield Figures([*figures, Figure("Resource-days with mitigation", days.sum(period))])
+    rows = hours.rows(period, TYPES)
+    yield Table("Mitigation applied, by type", ["Type", "Offer-hours"], rows, total=True, source=APPLIED)
+    if len(months := period.months) > 1 and scope.applied:
+        labels, series = [each.title for each in months], [Series("Mitigated", [hours.sum(each) for each in months])]
+        yield Chart("Mitigation applied, by month", "bars", "Offer-hours", "Month", labels, series, source=APPLIED)
+    if scope.screened:
+        yield from _screened(scope)

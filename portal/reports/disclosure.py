@@ -1,0 +1,31 @@
+"""What readers of redacted editions have been shown already."""
+
+from collections.abc import Sequence
+
+from dateutil.relativedelta import relativedelta
+from django.db.models import Q
+
+from calc import rulebooks
+from portal.reports.editions import REDACTED
+from portal.reports.models import Publication, Report, ReportState, Share
+from portal.reports.suppression import Fact, showable
+
+# A report shows the period before and the year before, and a year's report holds both of those in turn.
+NEIGHBOURHOOD = relativedelta(years=3)
+
+
+def shown_before(publication: Publication, but: Report | None = None) -> list[Fact]:
+    """By both monitors, in releases and in shared drafts."""
+    shared = Share.objects.filter(edition__kind__in=REDACTED).values("edition__report")
+    reports = Report.objects.filter(
+        Q(state=ReportState.RELEASED) | Q(pk__in=shared),
+        first_day__lte=publication.last_day + NEIGHBOURHOOD,
+        publication__last_day__gte=publication.first_day - NEIGHBOURHOOD,
+    ).exclude(pk__in=[but.pk] if but else [])
+    return [Fact.of(each) for shown in reports.order_by("created_at").values_list("shown", flat=True) for each in shown]
+
+
+def still_safe(report: Report) -> bool:
+    """False if something has gone out since it was prepared that a reader could subtract from it."""
+    ours: Sequence[Fact] = [Fact.of(each) for each in report.shown]
+    return len(showable(ours, shown_before(report.publication, report), rulebooks.load())) == len(ours)
