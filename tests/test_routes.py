@@ -25,11 +25,13 @@ from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding, ReferenceLevel
 from portal.notifications import feeds
 from portal.notifications.models import Notification
-from portal.reports import services as reports
+from portal.reports import approval
+from portal.reports.models import Alias, Recommendation
 from portal.screens.models import Flag
 from tests.capacity.support import JUNE, issue, settle
 from tests.capacity.test_example import FILES
 from tests.cases.support import DAY, draft, invoice, move, submit
+from tests.reports.support import brief, prepared, released, write
 from tests.screens.support import levels
 from tests.support import TIGHT, body, load, paper_market, screen, work
 
@@ -185,8 +187,33 @@ def expectations(w):
         "api-monthly-per-list": [({}, SIGNED_IN, STAFF)],
         "api-monthly-per-detail": [(pk(w.rent), MONITORS, NOBODY)],
         "reports": [({}, ANYONE, None)],
-        "report-new": [({}, STAFF, STAFF)],
-        "report": [(pk(w.report), MONITORS, {"supervisor"})],
+        "report-new": [({}, MONITORS, MONITORS)],
+        "report-ad-hoc": [({}, MONITORS, MONITORS)],
+        "report": [(pk(w.report), MONITORS, None)],
+        "report-compare": [(pk(w.report), MONITORS, None)],
+        "report-downloads": [(pk(w.report), MONITORS, None)],
+        "report-step": [
+            ({**pk(w.report), "name": "submit"}, STAFF, STAFF),
+            ({**pk(w.report), "name": "release"}, {"supervisor"}, {"supervisor"}),
+        ],
+        "report-share": [(pk(w.share), MONITORS | {"state"}, None)],
+        "report-share-withdraw": [(pk(w.share), {"supervisor"}, {"supervisor"})],
+        "publication": [(pk(w.report.publication), ANYONE, None), (pk(w.passage.publication), SIGNED_IN, None)],
+        "publication-prepare": [(pk(w.passage.publication), STAFF, STAFF)],
+        "publication-set-aside": [(pk(w.passage.publication), {"supervisor"}, {"supervisor"})],
+        "passage-new": [(pk(w.passage.publication), STAFF, STAFF)],
+        "passage": [(pk(w.passage), STAFF, STAFF)],
+        "passage-remove": [(pk(w.passage), STAFF, STAFF)],
+        "dashboard": [({}, MONITORS, None)],
+        "recommendations": [({}, MONITORS, None)],
+        "recommendation-new": [({}, MONITORS, MONITORS)],
+        "recommendation": [(pk(w.advice), STAFF, STAFF)],
+        "aliases": [({}, MONITORS, MONITORS)],
+        "alias-remove": [(pk(w.alias), {"supervisor"}, {"supervisor"})],
+        "edition-sheet": [
+            ({**pk(w.report), "kind": "board"}, MONITORS | {"board"}, None),
+            ({**pk(w.report), "kind": "public"}, ANYONE, None),
+        ],
         "edition": [
             ({**pk(w.report), "kind": "commission"}, MONITORS | {"commission"}, None),
             ({**pk(w.report), "kind": "board"}, MONITORS | {"board"}, None),
@@ -236,7 +263,20 @@ def expectations(w):
         "api-job-detail": [(pk(w.job), MONITORS, NOBODY)],
         "api-level-list": [({}, SIGNED_IN, NOBODY)],
         "api-level-detail": [(pk(w.level), OWNER, NOBODY)],
-        "api-report-list": [({}, SIGNED_IN, STAFF)],
+        "api-report-list": [({}, SIGNED_IN, MONITORS)],
+        "api-report-step": [({**pk(w.report), "name": "approve"}, NOBODY, {"supervisor"})],
+        "api-report-spreadsheet": [({**pk(w.report), "kind": "stakeholder"}, MARKET | {"state"}, NOBODY)],
+        "api-publication-list": [({}, SIGNED_IN, MONITORS)],
+        "api-publication-detail": [(pk(w.passage.publication), SIGNED_IN, NOBODY)],
+        "api-publication-prepare": [(pk(w.passage.publication), NOBODY, STAFF)],
+        "api-publication-commentary": [(pk(w.passage.publication), NOBODY, STAFF)],
+        "api-passage-list": [({}, SIGNED_IN, NOBODY)],
+        "api-passage-detail": [(pk(w.passage), MONITORS, STAFF)],
+        "api-recommendation-list": [({}, SIGNED_IN, MONITORS)],
+        "api-recommendation-detail": [(pk(w.advice), MONITORS, STAFF)],
+        "api-share-list": [({}, SIGNED_IN, NOBODY)],
+        "api-share-detail": [(pk(w.share), MONITORS | {"state"}, NOBODY)],
+        "api-share-pdf": [(pk(w.share), MONITORS | {"state"}, NOBODY)],
         "api-report-detail": [(pk(w.report), SIGNED_IN, NOBODY)],
         "api-report-release": [(pk(w.report), NOBODY, {"supervisor"})],
         "api-report-edition": [({**pk(w.report), "kind": "commission"}, MONITORS | {"commission"}, NOBODY)],
@@ -299,9 +339,13 @@ def world(people):
         each.statements.get(participant="100") for each in (w.settlement, settle(JUNE, day_cap=1))
     )
     w.rent = MonthlyPer.objects.create(month=JUNE, place="Maine", value="1", working={"steps": [], "tables": []})
-    w.report = reports.prepare(people.analyst, "2025Q1")
+    w.report = prepared(people.analyst, brief(people.analyst, "annex"))
+    w.share = approval.share(people.supervisor, w.report, people.state.organisation)
     work()
-    reports.release(people.supervisor, w.report)
+    released(w.report, people.analyst, people.supervisor)
+    w.passage = write(people.analyst, brief(people.analyst), "Looks inflated")
+    w.advice = Recommendation.objects.create(text="Looks inflated", made_on=DAY, status_on=DAY)
+    w.alias = Alias.objects.create(text="APCo", stands_for="Alpha Power")
     return w
 
 
@@ -318,7 +362,14 @@ def let_in(response):
 
 
 def check_sending(client, name, url, who, senders):
-    method = {"api-case-draft": client.put, "api-case-file": client.delete}.get(name, client.post)
+    puts = ("api-case-draft", "api-recommendation-detail")
+    method = (
+        client.put
+        if name in puts
+        else client.delete
+        if name in ("api-case-file", "api-passage-detail")
+        else client.post
+    )
     changes = Entry.objects.exclude(action__in=("downloaded", "exported")).exclude(topic="session")
     with transaction.atomic():
         before = changes.count()
@@ -333,8 +384,12 @@ def check_reading(client, name, url, who, readers):
     """Returns the secrets that the answer holds."""
     response = client.get(url)
     assert let_in(response) == (who in readers), f"{url} gave {who} {response.status_code}"
-    if name.endswith("-list") and name != "api-report-list" and who in SIGNED_IN - OWNER:
-        has_one = who == "rival" and name in ("api-level-list", "api-resource-list")
+    if name.endswith("-list") and name not in ("api-report-list", "api-publication-list") and who in SIGNED_IN - OWNER:
+        has_one = (who, name) in (
+            ("rival", "api-level-list"),
+            ("rival", "api-resource-list"),
+            ("state", "api-share-list"),
+        )
         assert response.json()["count"] == has_one, f"{url} as {who}"
     text = body(response).decode(errors="replace")
     secrets = {secret for secret in SECRETS if secret in text}

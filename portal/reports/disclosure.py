@@ -1,14 +1,12 @@
 """What readers of redacted editions have been shown already."""
 
-from collections.abc import Sequence
-
 from dateutil.relativedelta import relativedelta
 from django.db.models import Q
 
 from calc import rulebooks
 from portal.reports.editions import REDACTED
 from portal.reports.models import Publication, Report, ReportState, Share
-from portal.reports.suppression import Fact, showable
+from portal.reports.suppression import Fact, decide
 
 # A report shows the period before and the year before, and a year's report holds both of those in turn.
 NEIGHBOURHOOD = relativedelta(years=3)
@@ -27,5 +25,5 @@ def shown_before(publication: Publication, but: Report | None = None) -> list[Fa
 
 def still_safe(report: Report) -> bool:
     """False if something has gone out since it was prepared that a reader could subtract from it."""
-    ours: Sequence[Fact] = [Fact.of(each) for each in report.shown]
-    return len(showable(ours, shown_before(report.publication, report), rulebooks.load())) == len(ours)
+    ours = [Fact.of(each) for each in report.shown]
+    return set(decide(ours, shown_before(report.publication, report), rulebooks.load())) == set(ours)

@@ -8,6 +8,7 @@ from portal.reports.content import WITHHELD, Chart, Figures, Gap, Number, Piece,
 
 PRIVILEGED = ("CUI//PRIV", "CONTAINS PRIVILEGED INFORMATION - DO NOT RELEASE")
 DEMO = "DEMO DATA: every company and figure here is made up"
+WORDY = 60  # characters
 TOGETHER = 18  # the most rows of a table that is kept on one page
 
 
@@ -21,6 +22,16 @@ def notes(piece: Piece) -> list[str]:
     if any(isinstance(cell, Number) and cell.partial for cell in cells) and not isinstance(piece, Chart):
         found.append("† Data is on file for only part of the period.")
     return found if isinstance(piece, Figures) else [f"Source: {piece.source}", *found]
+
+
+def _columns(table: Table, numeric: list[bool]) -> list[dict[str, str]]:
+    """A unit goes under its heading, and the wordiest column gets the most room."""
+    lengths = [max((len(str(row[at])) for row in table.rows[: table.printed]), default=0) for at in range(len(numeric))]
+    wordiest, columns = lengths.index(max(lengths)) if max(lengths) > WORDY else None, []
+    for at, heading in enumerate(table.headings):
+        name, _, unit = heading.partition(" (") if len(numeric) > 2 else (heading, "", "")
+        columns.append({"name": name, "unit": unit, "style": "num" if numeric[at] else "long" * (at == wordiest)})
+    return columns
 
 
 class Presenter:
@@ -38,7 +49,7 @@ class Presenter:
         elif isinstance(piece, Table):
             numeric = [any(isinstance(row[at], Number) for row in piece.rows) for at in range(len(piece.headings))]
             rows = piece.rows[: piece.printed]
-            shown["headings"] = list(zip(piece.headings, numeric, strict=True))
+            shown["columns"] = _columns(piece, numeric)
             shown["rows"] = [list(zip(row, numeric, strict=True)) for row in rows]
             shown["short"] = len(rows) <= TOGETHER and any(numeric)
             if len(rows) < len(piece.rows):

@@ -20,7 +20,7 @@ from portal.reports.content import (
     Words,
 )
 from portal.reports.editions import BOARD, COMMISSION, REDACTED, STAKEHOLDER, EditionKind, reaches
-from portal.reports.suppression import Fact, Shares, gives_away, showable
+from portal.reports.suppression import Fact, Shares, decide, gives_away
 
 WHY = {STAKEHOLDER: Reason.NOT_PUBLIC, BOARD: Reason.OVERSEERS, COMMISSION: Reason.COMMISSION}
 
@@ -51,7 +51,7 @@ class Redactor:
         """`fullest` is the first of the redacted editions that the report has."""
         self._whole, self._rules = whole, rules
         wanted = [fact for number in self._numbers(fullest) if self._safe(number.groups) for fact in number.facts]
-        self.shown = showable(wanted, shown_before, rules)
+        self.shown = decide(wanted, shown_before, rules)
         self._shown = set(self.shown)
 
     def _safe(self, groups: Iterable[Shares]) -> bool:

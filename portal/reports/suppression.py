@@ -5,8 +5,8 @@ elimination finds what else it would let a reader work out. It is shown only if 
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -18,7 +18,9 @@ from calc.rulebooks import Rulebook
 Shares = Mapping[Any, Decimal | Fraction | int]
 """How much of a figure each participant makes up."""
 Vector = dict[Any, Fraction]
+Key = tuple[str, date, date]
 ALL = ""
+ONE = Fraction(1)
 
 
 def gives_away(shares: Shares, rules: Rulebook) -> bool:
@@ -39,16 +41,18 @@ class Fact:
     first: date
     last: date
     shares: Mapping[str, Decimal] = field(compare=False)
+    withheld: bool = False
+    """A reader knows only that there is such a sum."""
 
     def stored(self) -> list[Any]:
         shares = {who: str(amount) for who, amount in self.shares.items() if amount}
-        return [self.measure, self.part, str(self.first), str(self.last), shares]
+        return [self.measure, self.part, str(self.first), str(self.last), None if self.withheld else shares]
 
     @classmethod
     def of(cls, stored: Sequence[Any]) -> "Fact":
         measure, part, first, last, shares = stored
-        amounts = {who: Decimal(amount) for who, amount in shares.items()}
-        return cls(measure, part, date.fromisoformat(first), date.fromisoformat(last), amounts)
+        amounts = {who: Decimal(amount) for who, amount in (shares or {}).items()}
+        return cls(measure, part, date.fromisoformat(first), date.fromisoformat(last), amounts, shares is None)
 
 
 def _less(one: Vector, times: Fraction, other: Vector) -> Vector:
@@ -82,37 +86,67 @@ def _changes(known: Mapping[Any, _Row], row: _Row) -> dict[Any, _Row]:
     return {pivot: row, **others}
 
 
+def _follows(known: Mapping[Any, _Row], cells: Vector) -> bool:
+    left = cells
+    for pivot in cells.keys() & known.keys():
+        left = _less(left, ONE, known[pivot].cells)
+    return not left
+
+
 class _Reader:
     """What has been shown of one measure."""
 
     def __init__(self, facts: Sequence[Fact]) -> None:
-        self._starts = sorted({day for fact in facts for day in (fact.first, fact.last + DAY)})
-        self._parts = sorted({ALL, *(fact.part for fact in facts)})
+        starts = {day for fact in facts for day in (fact.first, fact.last + DAY)}
+        parts = {fact.part for fact in facts} - {ALL} or {ALL}
+        # Every sum that a table of these parts and periods could hold, whether or not one does.
+        self._sums = {
+            (part, first, last): {
+                (x, day): ONE for x in ([part] if part else parts) for day in starts if first <= day <= last
+            }
+            for first, last in {(fact.first, fact.last) for fact in facts}
+            for part in {*parts, ALL}
+        }
         self._views: dict[Hashable, dict[Any, _Row]] = defaultdict(dict)
         self._versions: dict[Fact, list[Vector]] = defaultdict(list)
 
+    def _solved(self, changed: Mapping[Any, _Row]) -> Iterator[tuple[Key, Vector]]:
+        """Each sum that the changed rows would bring within reach, and its shares."""
+        before = self._views[None]
+        after = {**before, **changed}
+        for key, cells in self._sums.items():
+            if not changed.keys().isdisjoint(cells) and _follows(after, cells) and not _follows(before, cells):
+                yield key, _less({}, ONE, _changes(after, _Row(cells, {}))[None].shares)
+
     def learn(self, fact: Fact, rules: Rulebook | None = None) -> bool:
         """With `rules`, only if it is safe."""
-        parts = self._parts if fact.part == ALL else [fact.part]
-        cells = {(part, day): Fraction(1) for part in parts for day in self._starts if fact.first <= day <= fact.last}
+        key = (fact.part, fact.first, fact.last)
         shares = {who: Fraction(amount) for who, amount in fact.shares.items() if amount}
         if shares in self._versions[fact]:
             return True
-        # Elimination over everything can blend away a remainder that one row or one column would show plainly.
-        views = (None, fact.part, (fact.first, fact.last))
-        changes = {view: _changes(self._views[view], _Row(cells, shares)) for view in views}
-        revisions = [_less(shares, Fraction(1), each) for each in self._versions[fact]]
-        derived = [row.shares for rows in changes.values() for row in rows.values()]
-        if rules and any(gives_away(each, rules) for each in (shares, *revisions, *derived)):
+        groups = [_less(shares, ONE, each) for each in self._versions[fact]]
+        views: dict[Hashable, dict[Any, _Row]] = {}
+
+        def add(view: Hashable, row: _Row) -> dict[Any, _Row]:
+            changed = _changes(known := views.get(view, self._views[view]), row)
+            groups.extend(each.shares for each in (row, *changed.values()))
+            views[view] = known | {pivot: each for pivot, each in changed.items() if pivot}
+            return changed
+
+        solved = dict(self._solved(add(None, _Row(self._sums[key], shares))))
+        # Elimination over everything can blend away a remainder that one part or one period would show plainly.
+        for (part, first, last), theirs in (solved | {key: shares}).items():
+            for view in (part, (first, last)):
+                add(view, _Row(self._sums[part, first, last], theirs))
+        if rules and any(gives_away(each, rules) for each in groups):
             return False
-        for view, rows in changes.items():
-            self._views[view] |= {pivot: row for pivot, row in rows.items() if pivot}
+        self._views |= views
         self._versions[fact].append(shares)
         return True
 
 
-def showable(wanted: Iterable[Fact], shown_before: Iterable[Fact], rules: Rulebook) -> list[Fact]:
-    """As many of the wanted sums as are safe together. Totals have first claim, then longer spans and larger sums."""
+def decide(wanted: Iterable[Fact], shown_before: Iterable[Fact], rules: Rulebook) -> list[Fact]:
+    """The wanted sums, some now withheld. Totals have first claim to be shown, then longer spans and larger sums."""
 
     def claim(fact: Fact) -> tuple[Any, ...]:
         size = sum(map(abs, fact.shares.values()))
@@ -125,6 +159,9 @@ def showable(wanted: Iterable[Fact], shown_before: Iterable[Fact], rules: Rulebo
     for measure, facts in ours.items():
         reader = _Reader([*before[measure], *facts])
         for fact in before[measure]:
-            reader.learn(fact)
-        shown += [fact for fact in sorted(facts, key=claim) if reader.learn(fact, rules)]
+            if not fact.withheld:
+                reader.learn(fact)
+        for fact in sorted(facts, key=claim):
+            safe = not fact.withheld and reader.learn(fact, rules)
+            shown.append(fact if safe else replace(fact, shares={}, withheld=True))
     return shown

@@ -87,16 +87,34 @@ def test_from_a_request_to_its_written_response(sign_in, accessible):
 def test_from_a_reports_release_to_the_state_regulators_download(sign_in, accessible):
     analyst, state = sign_in("analyst"), sign_in("state")
     follow(analyst, "Reports")
-    follow(analyst, "Prepare a report")
+    analyst.get_by_role("link", name="Quarterly report").last.click()
+    follow(analyst, "Add commentary on Load")
+    analyst.get_by_label("Text").fill("Load was flat. [[One mill shut")
+    press(analyst, "Save")
+    accessible(analyst)
+    analyst.get_by_label("Text").fill("Load was flat. [[One mill shut.]]")
+    press(analyst, "Save")
+    accessible(analyst)
+    follow(analyst, "Prepare a correction")
+    analyst.get_by_label("What this version corrects").fill("Commentary on load is added.")
     press(analyst, "Prepare")
-    expect(analyst.locator("#state")).to_have_text("Draft")
+    expect(analyst.locator("#state")).to_have_text("Draft", timeout=120_000)
+    follow(analyst, "Send for review")
+    press(analyst, "Send for review")
     state.goto("/reports/")
+    expect(state.get_by_text("In review")).to_be_visible()
     assert "Version 1," in downloaded(state, "Stakeholder edition")
 
     supervisor = sign_in("supervisor")
     supervisor.goto(analyst.url)
+    follow(supervisor, "Compare the editions")
+    expect(supervisor.get_by_text("Load was flat. [Withheld: confidential]")).to_have_count(2)
     accessible(supervisor)
-    press(supervisor, "Release all editions")
+    supervisor.go_back()
+    accessible(supervisor)
+    for step in ("Approve", "Release all editions"):
+        follow(supervisor, step)
+        press(supervisor, step)
     expect(supervisor.locator("#state")).to_have_text("Released")
     assert "Example Power Co." in downloaded(sign_in("ferc"), "Commission edition")
 
@@ -104,6 +122,7 @@ def test_from_a_reports_release_to_the_state_regulators_download(sign_in, access
     report = downloaded(state, "Stakeholder edition")
     assert all(text in report for text in ("Version 2,", "CUI//PRIV", "DEMO DATA", "Offer-hours mitigated"))
     assert "Example" not in report
+    assert "mill shut" not in report
     expect(state.get_by_role("link", name="Commission edition")).to_have_count(0)
     assert state.goto(f"{analyst.url}commission.pdf").status == 404
 
@@ -183,6 +202,7 @@ def test_every_list_is_accessible_and_fits_a_phone(sign_in, accessible):
     lists = "notices calendar holidays search cost-data resettlement conduct cases/new/violation-referral "
     lists += "cases invoices screening findings mitigation reference-levels market-data reports resources people audit"
     lists += " flags what-ifs check-an-offer market-data/upload capacity/inputs capacity/inputs/hqiccs/enter"
+    lists += " dashboard recommendations recommendations/new aliases reports/ad-hoc"
     for path in ["", *(f"{name}/" for name in lists.split()), "calculators/cost-recovery/"]:
         assert page.goto(f"/{path}").ok
         accessible(page)

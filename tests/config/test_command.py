@@ -7,6 +7,7 @@ import pytest
 
 from tests.capacity.test_example import FILES
 from tests.installation import free_port, wait_for
+from tests.reports.support import cells_of
 from tests.support import SHARED, TIGHT, needs_shared, paper_market, pdf_text
 
 
@@ -133,6 +134,18 @@ def test_six_real_days(installation):
     assert len(ids) > 500
     assert not ids & set(re.findall(r"\d+", text))
     assert "pivotal supplier 17" in text
+
+
+@needs_shared
+def test_the_public_report_of_a_real_quarter(installation):
+    installation.run("import", SHARED / "data/isone/hourly/2017_smd_hourly.xls", *(SHARED / "data/fuel").glob("*.xls"))
+    for name in ("q1.pdf", "q1.xlsx"):
+        installation.run("report", "--quarter", "2017Q1", "--edition", "public", "--out", name)
+    text = pdf_text((installation.folder / "q1.pdf").read_bytes())
+    assert "Mean day-ahead price at the Hub $35.54/MWh Mean real-time price at the Hub $33.34/MWh" in text
+    assert all(each in text for each in ("all 90 days of the period (2,159 hours)", "NEMA/Boston", "henry-hub"))
+    rows = cells_of((installation.folder / "q1.xlsx").read_bytes())
+    assert ["Mean day-ahead price at the Hub ($/MWh)", "35.54"] in rows
 
 
 @needs_shared

@@ -56,7 +56,8 @@ def build(
 ) -> list[Section]:
     """What people wrote for a section comes before its figures. The summary is of `summarised`, or else of `keys`."""
     headlines = [each for key, each in HEADLINES.items() if key in (summarised or keys)]
-    builders = dict(BUILDERS, summary=lambda scope: summary.build(scope, headlines))
+    builders = dict(BUILDERS)
+    builders["summary"] = lambda scope: summary.build(scope, headlines)
     empty = {
         RECOMMENDATIONS: "No recommendation is on the register.",
         **dict.fromkeys(ASSESSMENTS, "This is not written yet."),

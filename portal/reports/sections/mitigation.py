@@ -24,8 +24,10 @@ def _hours(scope: Scope) -> Tally:
 
 
 def headline(scope: Scope) -> list[Figure]:
-    known = scope.applied or scope.screened
-    return [Figure("Offer-hours mitigated", _hours(scope).sum(scope.period), sums=True)] if known else []
+    if not (scope.applied or scope.screened):
+        return []
+    hours = _hours(scope).sum(scope.period, partial=scope.partial(day.day for day in scope.screened))
+    return [Figure("Offer-hours mitigated", hours, sums=True)]
 
 
 def _screened(scope: Scope) -> Iterator[Piece]:

@@ -11,6 +11,7 @@ TILES = (
     "Energy cost at day-ahead prices",
     "Peak load",
 )
+OPENINGS = {TILES[0]: "Day-ahead prices at the Hub averaged", "Mean load": "Load averaged"}
 
 
 def _change(figure: Figure, then: Number) -> Number:
@@ -24,6 +25,18 @@ def _change(figure: Figure, then: Number) -> Number:
     return ratio(100 * (now.value - then.value), then.value, 1, "%", **behind)
 
 
+def _sentence(now: dict[str, Figure], earlier: dict[str, dict[str, Figure]]) -> Iterator[str]:
+    """Only of prices and load, which are never withheld."""
+    for label, opening in OPENINGS.items():
+        if figure := now.get(label):
+            moves = [
+                f"{abs(change)}% {'above' if change > 0 else 'below'} {title}" if change else f"level with {title}"
+                for title, then in earlier.items()
+                if label in then and (change := _change(figure, then[label].number).value) is not None
+            ]
+            yield f"{opening} {figure.number}{', ' * bool(moves)}{' and '.join(moves)}."
+
+
 def build(scope: Scope, headlines: Sequence[Callable[[Scope], list[Figure]]]) -> Iterator[Piece]:
     def figures(of: Scope) -> dict[str, Figure]:
         return {each.label: each for headline in headlines for each in headline(of) if each.number.value is not None}
@@ -35,6 +48,8 @@ def build(scope: Scope, headlines: Sequence[Callable[[Scope], list[Figure]]]) ->
         each.title: figures(scope.over(each))
         for each in dict.fromkeys([scope.period.previous, scope.period.year_before])
     }
+    if sentences := " ".join(_sentence(now, earlier)):
+        yield Text(sentences)
     if tiles := [now[label] for label in TILES if label in now]:
         yield Figures(tiles, tiles=True)
     rows: list[list[Cell]] = []
