@@ -194,7 +194,8 @@ class PassageViewSet(VisibleViewSet):
     serializer_class = PassageSerializer
 
     def update(self, request: Request, pk: str) -> Response:
-        writing.save_passage(caller(request), forms.PassageForm(fields_of(request), self.get_object()))
+        passage = self.get_object()
+        writing.save_passage(caller(request), forms.PassageForm(fields_of(request), passage))
         return self.retrieve(request)
 
     def destroy(self, request: Request, pk: str) -> Response:
@@ -214,11 +215,13 @@ class RecommendationViewSet(VisibleViewSet):
 
     @extend_schema(responses={201: RecommendationSerializer})
     def create(self, request: Request) -> Response:
+        require_role(request.user, MONITORS, "keep this register")
         saved = writing.save_recommendation(caller(request), forms.RecommendationForm(fields_of(request)))
         return Response(self.get_serializer(saved).data, status.HTTP_201_CREATED)
 
     def update(self, request: Request, pk: str) -> Response:
-        form = forms.RecommendationForm(fields_of(request), instance=self.get_object())
+        require_role(request.user, offices.writers(recommendation := self.get_object()), "keep this register")
+        form = forms.RecommendationForm(fields_of(request), instance=recommendation)
         return Response(self.get_serializer(writing.save_recommendation(caller(request), form)).data)
 
 

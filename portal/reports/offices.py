@@ -10,7 +10,7 @@ from portal.accounts.models import User
 from portal.audit import log
 from portal.core import clock
 from portal.core.roles import STAFF, SUPERVISORS, Role, has_role, require_role
-from portal.reports.models import Publication, Stage
+from portal.reports.models import Publication, Recommendation, Stage
 
 EXTERNAL = frozenset({Role.EXTERNAL})
 
@@ -22,8 +22,8 @@ def is_external(user: Any) -> bool:
     return has_role(user, EXTERNAL)
 
 
-def writers(publication: Publication) -> frozenset[Role]:
-    return EXTERNAL if publication.external else STAFF
+def writers(work: Publication | Recommendation) -> frozenset[Role]:
+    return EXTERNAL if work.external else STAFF
 
 
 def approvers(publication: Publication) -> frozenset[Role]:

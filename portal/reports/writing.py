@@ -6,7 +6,7 @@ from portal.accounts.models import User
 from portal.audit import log
 from portal.core import clock
 from portal.core.errors import Conflict, cleaned
-from portal.core.roles import MONITORS, STAFF, SUPERVISORS, require_role
+from portal.core.roles import MONITORS, SUPERVISORS, require_role
 from portal.reports import offices
 from portal.reports.forms import AliasForm, PassageForm, RecommendationForm
 from portal.reports.models import Alias, Passage, Recommendation, Stage
@@ -45,7 +45,7 @@ def save_recommendation(user: User, form: RecommendationForm) -> Recommendation:
     recommendation = form.instance
     if recommendation._state.adding:
         recommendation.external = offices.is_external(user)
-    require_role(user, offices.EXTERNAL if recommendation.external else STAFF, "keep this register")
+    require_role(user, offices.writers(recommendation), "keep this register")
     values = cleaned(form)
     recommendation.save()
     log.record(user, "report.recommendation-saved", recommendation, id=recommendation.pk, values=values)
