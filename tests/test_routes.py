@@ -385,12 +385,10 @@ def check_reading(client, name, url, who, readers):
     response = client.get(url)
     assert let_in(response) == (who in readers), f"{url} gave {who} {response.status_code}"
     if name.endswith("-list") and name not in ("api-report-list", "api-publication-list") and who in SIGNED_IN - OWNER:
-        has_one = (who, name) in (
-            ("rival", "api-level-list"),
-            ("rival", "api-resource-list"),
-            ("state", "api-share-list"),
-        )
-        assert response.json()["count"] == has_one, f"{url} as {who}"
+        # Each reader has a notice of the release, and the state one more, of the draft shared with it.
+        own = {"api-notification-list": {"rival": 1, "commission": 1, "board": 1, "state": 2}}
+        own |= {"api-level-list": {"rival": 1}, "api-resource-list": {"rival": 1}, "api-share-list": {"state": 1}}
+        assert response.json()["count"] == own.get(name, {}).get(who, 0), f"{url} as {who}"
     text = body(response).decode(errors="replace")
     secrets = {secret for secret in SECRETS if secret in text}
     assert all(who in SECRETS[secret] for secret in secrets), f"{url} shows {who} {secrets}"
