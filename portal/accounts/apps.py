@@ -5,4 +5,4 @@ class AccountsConfig(AppConfig):
     name = "portal.accounts"
 
     def ready(self) -> None:
-        from portal.accounts import sign_in_audit  # noqa: F401
+        from portal.accounts import second_factor, sign_in_audit  # noqa: F401

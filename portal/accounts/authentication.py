@@ -7,7 +7,9 @@ from allauth.account.adapter import DefaultAccountAdapter
 from django.contrib.auth.backends import ModelBackend
 from django.http import HttpRequest
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+
+from portal.accounts import tokens
 
 
 class PasswordBackend(ModelBackend):
@@ -16,6 +18,12 @@ class PasswordBackend(ModelBackend):
 
 
 class TokenAuthentication(knox.auth.TokenAuthentication):  # type: ignore[misc]
+    def authenticate(self, request: Any) -> Any:
+        found = super().authenticate(request)
+        if found and (refusal := tokens.refusal(found[1], request.method, request.path_info)):
+            raise PermissionDenied(refusal)
+        return found
+
     def authenticate_credentials(self, token: bytes) -> Any:
         if not token.isalnum():
             raise AuthenticationFailed("Invalid token.")

@@ -4,8 +4,8 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
+from portal.accounts import credentials, tokens
 from portal.accounts.models import COMPANIES, EMPLOYERS, Affiliation, Invoice, Organisation, Resource, User
-from portal.accounts.services import MANAGES
 from portal.core import clock
 from portal.core.forms import DayField, ProseField
 from portal.core.market_ids import identifier
@@ -87,12 +87,16 @@ class AffiliationForm(forms.ModelForm[Affiliation]):
 class PersonForm(forms.ModelForm[User]):
     class Meta:
         model = User
-        fields = ["username", "name", "email", "role", "organisation", "is_contact", "is_active"]
+        fields = ["username", "name", "email", "role", "organisation", "is_contact", "manages_people", "is_active"]
 
     def __init__(self, *args: Any, manager: User | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        roles = MANAGES[manager.role] if manager else frozenset(Role)
+        roles = credentials.roles_managed(manager) if manager else frozenset(Role)
         self.fields["role"] = forms.ChoiceField(choices=[(role.value, role.label) for role in Role if role in roles])
+        if manager and manager.administers_company:
+            own = Organisation.objects.filter(pk=manager.organisation_id)
+            self.fields["organisation"] = forms.ModelChoiceField(own, empty_label=None)
+            self.fields["email"].required = True  # they can only invite by mail
         if self.instance._state.adding:
             self.instance.set_unusable_password()
         else:
@@ -104,6 +108,25 @@ class PersonForm(forms.ModelForm[User]):
         if role and organisation and organisation.kind not in (kinds := EMPLOYERS[Role(role)]):
             names = " or ".join(kind.label for kind in kinds)
             self.add_error("organisation", f"For this role, choose an organisation of the kind {names}.")
+        if role and role != Role.PARTICIPANT and self.cleaned_data.get("manages_people"):
+            self.add_error("manages_people", "Only a participant can be a company's administrator.")
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(max_length=60, required=False, help_text="What will use it.")
+    areas = forms.MultipleChoiceField(
+        choices=list(tokens.AREAS.items()),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Choose none for all.",
+    )
+    read_only = forms.BooleanField(label="It may only read", required=False)
+    days = forms.IntegerField(
+        label="Days that it lasts", min_value=1, max_value=tokens.MAX_DAYS, initial=tokens.MAX_DAYS, required=False
+    )
+
+    def clean_days(self) -> int:
+        return int(self.cleaned_data["days"] or tokens.MAX_DAYS)
 
 
 class ResourceForm(forms.ModelForm[Resource]):

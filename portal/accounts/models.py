@@ -110,6 +110,12 @@ class User(AbstractBaseUser, Guarded):
         default=False,
         help_text="A company's notices go to its contacts. If it names none, they go to all its people.",
     )
+    manages_people = models.BooleanField(
+        "company administrator",
+        default=False,
+        help_text="For a participant: they invite, change and deactivate their own company's people.",
+    )
+    session_epoch = models.PositiveIntegerField(default=0, editable=False)  # raising it ends every session
     is_demo = models.BooleanField(default=False, editable=False, db_index=True)
 
     USERNAME_FIELD = "username"
@@ -131,7 +137,16 @@ class User(AbstractBaseUser, Guarded):
 
     @classmethod
     def visibility(cls, viewer: Viewer) -> Q | bool:
-        return viewer.role in DIRECTORY or Q(pk=viewer.user_id)
+        colleagues = Q(organisation=viewer.organisation_id) if viewer.administers_company else Q(pk=viewer.user_id)
+        return viewer.role in DIRECTORY or colleagues
+
+    @property
+    def administers_company(self) -> bool:
+        return self.manages_people and self.role == Role.PARTICIPANT
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        usual: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        return f"{usual}:{self.session_epoch}" if self.session_epoch else usual
 
     def walled_off_from(self) -> list[uuid.UUID]:
         return list(self.walls.filter(lifted_at=None).values_list("organisation", flat=True))
@@ -139,6 +154,33 @@ class User(AbstractBaseUser, Guarded):
     @property
     def may_sign_in(self) -> bool:
         return self.is_active and (settings.DEMO or not self.is_demo)
+
+
+class TokenScope(Guarded):
+    token = models.OneToOneField("knox.AuthToken", models.CASCADE, primary_key=True, related_name="scope")
+    name = models.CharField(max_length=60, blank=True)
+    areas = models.JSONField(default=list)  # none for all
+    read_only = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Answer(Guarded):
+    """What the API answered to a request with an idempotency key."""
+
+    person = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
+    key = models.CharField(max_length=200)
+    fingerprint = models.CharField(max_length=64)
+    status = models.PositiveSmallIntegerField()
+    body = models.TextField()
+    at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["person", "key"], name="one_answer_per_key")]
+
+    def __str__(self) -> str:
+        return self.key
 
 
 def holds_demo() -> bool:

@@ -1,6 +1,11 @@
 from allauth.account import views as allauth
+from allauth.mfa.base import views as codes
+from allauth.mfa.recovery_codes import views as recovery
+from allauth.mfa.totp import views as totp
+from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.contrib.auth.decorators import login_not_required
 from django.urls import path
+from django.views.generic import RedirectView
 
 from portal.accounts.views import conduct, invoices, organisations, people, resources
 
@@ -9,6 +14,21 @@ urlpatterns = [
     path("accounts/logout/", allauth.logout, name="account_logout"),
     path("accounts/password/", allauth.password_change, name="account_change_password"),
     path("accounts/password/<uidb64>/<token>/", people.SetPassword.as_view(), name="set-password"),
+    path("accounts/confirm/", allauth.reauthenticate, name="account_reauthenticate"),
+    path("accounts/code/", login_not_required(codes.authenticate), name="mfa_authenticate"),
+    path("accounts/code/confirm/", codes.reauthenticate, name="mfa_reauthenticate"),
+    path("accounts/second-factor/", RedirectView.as_view(pattern_name="account"), name="mfa_index"),
+    path("accounts/second-factor/on/", totp.activate_totp, name="mfa_activate_totp"),
+    path("accounts/second-factor/off/", totp.deactivate_totp, name="mfa_deactivate_totp"),
+    path("accounts/recovery-codes/", recovery.view_recovery_codes, name="mfa_view_recovery_codes"),
+    path("accounts/recovery-codes/new/", recovery.generate_recovery_codes, name="mfa_generate_recovery_codes"),
+    path("accounts/oidc/<slug:provider_id>/login/", oidc.login, name="openid_connect_login"),
+    path("accounts/oidc/<slug:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
+    path(
+        "accounts/oidc/",
+        login_not_required(RedirectView.as_view(pattern_name="account_login")),
+        name="socialaccount_login_cancelled",
+    ),
     path("account/", people.account, name="account"),
     path("conduct/", conduct.index, name="conduct"),
     path("conduct/attest/", conduct.attest, name="attest"),

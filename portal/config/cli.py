@@ -43,6 +43,13 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--host", default="127.0.0.1", help="the address to listen on; set IMM_URL too")
     command("worker", "Run a worker alone.").add_argument("--queues", default="calculation,pdf")
     command("scheduler", "Run the scheduler alone.")
+    health = command("health", "Exit 0 if that process is alive on this host.")
+    health.add_argument("process", choices=["web", "worker", "scheduler"])
+    health.add_argument("--port", type=_port, default=8000)
+    health.add_argument("--queues", default="calculation,pdf")
+    command("check", "Run Django's checks of a deployment's settings.")
+    command("backup", "Write the database and the stored files to one file.").add_argument("path", type=Path)
+    command("restore", "Load a backup into an empty installation.").add_argument("path", type=Path)
 
     adduser = command("adduser", "Add a person, and print a link that sets their password.")
     adduser.add_argument("username")
@@ -50,8 +57,14 @@ def parser() -> argparse.ArgumentParser:
     adduser.add_argument("--organisation", help="its name or participant ID; for staff, the monitor")
     adduser.add_argument("--name", help="the person's full name")
     adduser.add_argument("--email", help="where their reminders go")
-    command("password", "Print a link that sets a person's password.").add_argument("username")
-    command("token", "Print a new API token.").add_argument("username")
+    password = command("password", "Print a link that sets a person's password.")
+    password.add_argument("username")
+    password.add_argument("--reset-second-factor", action="store_true", help="for someone who has lost theirs")
+    token = command("token", "Print a new API token.")
+    token.add_argument("username")
+    token.add_argument("--area", action="append", default=[], help="cases, reports, people or market; by default, all")
+    token.add_argument("--read-only", action="store_true")
+    token.add_argument("--days", type=int, default=90, help="how long it lasts")
 
     command("import", "Import market files, all or none.", as_json=True).add_argument(
         "files", nargs="+", type=Path, metavar="FILE"
@@ -113,6 +126,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if args.command == "calc":
             return _calc(args)
+        if args.command == "health":
+            from portal.config.health import alive
+
+            return 0 if alive(args.process, args.port, args.queues) else 1
         from portal.config import startup
 
         return startup.run(args)

@@ -11,8 +11,11 @@ from typing import Any
 
 from django.conf import settings
 from django.core.files import File
+from django.core.management import call_command
+from django.core.management.base import SystemCheckError
 from django.db import transaction
 
+from portal.accounts import credentials, tokens
 from portal.accounts import services as accounts
 from portal.accounts.forms import OrganisationForm, PersonForm
 from portal.accounts.models import EMPLOYERS, Organisation, OrganisationKind, User
@@ -34,6 +37,7 @@ from portal.jobs.models import Job
 from portal.marketdata.services import start_import
 from portal.mitigation.models import ScreenedDay, WhatIf
 from portal.mitigation.services import start_replay, start_run, start_what_if
+from portal.operations import backup
 from portal.reports.editions import EditionKind
 from portal.reports.services import start_preview
 
@@ -175,6 +179,26 @@ def verify(args: Namespace) -> int:
     return 1 if problems else 0
 
 
+def back_up(args: Namespace) -> None:
+    made = backup.backup(args.path)
+    print(f"Wrote {made['rows']:,} rows and {made['files']:,} files to {args.path}. The chain ends in {made['audit']}.")
+
+
+def restore(args: Namespace) -> int:
+    made = backup.restore(args.path)
+    print(f"Restored {made['rows']:,} rows and {made['files']:,} files, as of {made['made_at']}.")
+    return verify(args)
+
+
+def check(args: Namespace) -> int:
+    try:
+        call_command("check", deploy=True, fail_level="WARNING")
+    except SystemCheckError as error:
+        print(error, file=sys.stderr)
+        return 1
+    return 0
+
+
 def _person(username: str) -> User:
     person = User.objects.filter(username__iexact=username).first()
     if person is None:
@@ -183,11 +207,13 @@ def _person(username: str) -> User:
 
 
 def token(args: Namespace) -> None:
-    print(accounts.issue_token(None, _person(args.username)))
+    print(tokens.issue(None, _person(args.username), areas=args.area, read_only=args.read_only, days=args.days))
 
 
 def password(args: Namespace) -> None:
-    print(settings.ORIGIN + accounts.password_link(None, _person(args.username)))
+    if getattr(args, "reset_second_factor", False):
+        credentials.reset_second_factor(None, _person(args.username))
+    print(settings.ORIGIN + credentials.password_link(None, _person(args.username)))
 
 
 def _employer(name: str | None, role: Role) -> Organisation:
@@ -232,6 +258,8 @@ def demo(args: Namespace) -> int:
 
 COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "adduser": adduser,
+    "backup": back_up,
+    "check": check,
     "demo": demo,
     "import": import_files,
     "mitigate": mitigate,
@@ -239,6 +267,7 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "per": per,
     "replay": replay,
     "report": report,
+    "restore": restore,
     "scheduler": lambda args: processes.become(processes.scheduler()),
     "serve": serve,
     "settle": settle,

@@ -5,7 +5,7 @@ import secrets
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
@@ -47,7 +47,8 @@ def database(folder: Path) -> dict[str, Any]:
         if not url.startswith(("postgres://", "postgresql://")):
             raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite.")
         try:
-            return dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+            found = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+            return found | {"OPTIONS": {"connect_timeout": 5, **cast(Any, found.get("OPTIONS", {}))}}
         except ValueError as error:
             raise ImproperlyConfigured(f"DATABASE_URL cannot be read. {error}") from None
     return {
@@ -60,7 +61,7 @@ def database(folder: Path) -> dict[str, Any]:
 def broker(folder: Path) -> tuple[str, str | None, dict[str, Any]]:
     """Celery's broker address, transport and transport options."""
     if url := os.environ.get("REDIS_URL"):
-        return url, None, {"socket_connect_timeout": 2, "max_retries": 0}
+        return url, None, {"socket_connect_timeout": 2, "socket_timeout": 5, "max_retries": 0}
     queue = folder / "broker"
     queue.mkdir(exist_ok=True)
     folders = dict.fromkeys(("data_folder_in", "data_folder_out", "control_folder"), str(queue))

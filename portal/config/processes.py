@@ -1,6 +1,5 @@
 """The web server, the worker and the scheduler, alone or together."""
 
-import http.client
 import os
 import signal
 import socket
@@ -8,11 +7,12 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 
 from django.conf import settings
 from django.db import connections
 
+from portal.config import health
 from portal.core.errors import Refused
 
 GRACE_SECONDS = 8
@@ -24,19 +24,20 @@ def _address(host: str, port: int) -> str:
 
 
 def web(host: str, port: int) -> list[str]:
-    sizes = ["--workers", "2", "--threads", "4", "--graceful-timeout", "5", "--keep-alive", "1"]
+    sizes = ["--workers", str(settings.WEB_PROCESSES), "--threads", "4", "--graceful-timeout", "5", "--keep-alive", "1"]
     quiet = ["--log-level", "warning", "--no-control-socket"]
     return ["gunicorn", "portal.config.wsgi", "--bind", _address(host, port), *sizes, *quiet]
 
 
 def worker(queues: str = "calculation,pdf") -> list[str]:
+    if unknown := set(queues.split(",")) - {"calculation", "pdf"}:
+        raise Refused(f"There is no queue {min(unknown)!r}. Give calculation, pdf, or both with a comma between.")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    return [*CELERY, "worker", "--queues", queues, "--concurrency", "2", *alone]
+    return [*CELERY, "worker", "--queues", queues, "--concurrency", str(settings.WORKER_PROCESSES), *alone]
 
 
 def scheduler() -> list[str]:
-    # The one schedule needs no memory between starts, and so no file that a crash could spoil.
-    return [*CELERY, "beat", "--scheduler", "celery.beat:Scheduler"]
+    return ["portal.jobs.scheduler"]
 
 
 def _environment() -> dict[str, str]:
@@ -55,14 +56,6 @@ def check_free(host: str, port: int) -> None:
         raise Refused(
             f"Cannot listen on {_address(host, port)} ({error.strerror}). Choose another with --port."
         ) from None
-
-
-def _answers(host: str, port: int) -> bool:
-    local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)  # noqa: S104
-    with suppress(OSError, http.client.HTTPException), closing(http.client.HTTPConnection(local, port, 2)) as client:
-        client.request("GET", "/healthz", headers={"Host": "localhost"})
-        return client.getresponse().status == http.client.OK
-    return False
 
 
 def _stop(children: list[subprocess.Popen[bytes]]) -> None:
@@ -96,7 +89,7 @@ def serve(host: str, port: int, advice: str) -> int:
             if ended := [name for name, child in children.items() if child.poll() is not None]:
                 print(f"imm: the {ended[0]} stopped, so the rest are stopping too.", file=sys.stderr)
                 return 1
-            if not ready and (ready := _answers(host, port)):
+            if not ready and (ready := health.answers(host, port)):
                 print(
                     f"The portal is at http://{_address(host, port)}/ (Ctrl-C stops it).\n{advice}".strip(), flush=True
                 )

@@ -4,7 +4,7 @@ from pathlib import Path
 import django_stubs_ext
 
 from portal import VERSION
-from portal.config import environment
+from portal.config import backends, environment, production
 
 django_stubs_ext.monkeypatch()
 
@@ -12,6 +12,9 @@ PORTAL_DIR = Path(__file__).resolve().parent.parent
 DATA_DIR = environment.data_dir()
 MARKET = environment.market()
 DEMO = os.environ.get("IMM_DEMO") == "1"
+PRODUCTION = production.is_on()
+if PRODUCTION:
+    globals().update(production.settings())
 
 SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = False
@@ -34,6 +37,7 @@ INSTALLED_APPS = [
     "portal.cases",
     "portal.notifications",
     "portal.reports",
+    "portal.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -42,11 +46,15 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "drf_spectacular",
     "knox",
     "rest_framework",
 ]
 MIDDLEWARE = [
+    "portal.core.tracing.traced",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.core.middleware.private_responses",
@@ -55,9 +63,12 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "portal.accounts.second_factor.Gate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "portal.accounts.idempotency.once",
+    "portal.core.middleware.Outages",
 ]
 ROOT_URLCONF = "portal.config.urls"
 TEMPLATES = [
@@ -83,8 +94,8 @@ WHITENOISE_USE_FINDERS = True
 
 DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-# On disk, so that every web process counts toward the same sign-in limits.
-CACHES = {"default": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": DATA_DIR / "cache"}}
+CACHES = {"default": backends.cache(DATA_DIR)}
+STORAGES = backends.storages()
 MEDIA_ROOT = DATA_DIR / "files"
 DIGEST_DIR = DATA_DIR / "digests"
 AUTO_SCREEN = os.environ.get("IMM_AUTO_SCREEN") != "0"
@@ -123,6 +134,18 @@ ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_SESSION_REMEMBER = False
 SESSION_COOKIE_AGE = 12 * 3600
+KNOX_TOKEN_MODEL = "knox.AuthToken"
+REQUIRE_SECOND_FACTOR = PRODUCTION
+MFA_ADAPTER = "portal.accounts.second_factor.Adapter"
+MFA_TOTP_ISSUER = _address[1] if _address else "imm-portal"
+MFA_TOTP_TOLERANCE = 1
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # a manager enters each address, and nobody signs up
+SOCIALACCOUNT_ADAPTER = "portal.accounts.single_sign_on.Adapter"
+SOCIALACCOUNT_PROVIDERS = backends.identity_providers()
+SOCIALACCOUNT_LOGIN_ON_GET = True  # the content security policy stops a form from leading to another site
+SOCIALACCOUNT_REQUESTS_TIMEOUT = 10
+METRICS_TOKEN = os.environ.get("IMM_METRICS_TOKEN", "")
+API_RATE = production.number("IMM_API_RATE", 1200)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -130,6 +153,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["portal.core.throttling.PerPerson"],
     "DEFAULT_PARSER_CLASSES": ["portal.core.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
@@ -143,6 +167,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": ["drf_spectacular.hooks.postprocess_schema_enums", "portal.core.schema.add_common"],
     "ENUM_NAME_OVERRIDES": {
         "Side": "portal.cases.models.Side",
         "JobState": "portal.jobs.models.JobState",
@@ -155,12 +180,8 @@ SPECTACULAR_SETTINGS = {
 }
 
 CELERY_BROKER_URL, CELERY_BROKER_TRANSPORT, CELERY_BROKER_TRANSPORT_OPTIONS = environment.broker(DATA_DIR)
+JOB_PATIENCE = production.number("IMM_JOB_PATIENCE", 60)
+WEB_PROCESSES = production.number("IMM_WEB_PROCESSES", 2)
+WORKER_PROCESSES = production.number("IMM_WORKER_PROCESSES", 2)
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "level": "WARNING"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}},
-}
+LOGGING = backends.logging(structured=PRODUCTION or os.environ.get("IMM_JSON_LOGS") == "1")

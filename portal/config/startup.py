@@ -34,6 +34,13 @@ def migrate() -> None:
         connection.close()
 
 
+def _refuse_demo_data() -> None:
+    from portal.accounts.models import holds_demo
+
+    if settings.PRODUCTION and holds_demo():
+        raise Refused("This database holds the demo, whose passwords are public. Production needs one of its own.")
+
+
 def run(args: argparse.Namespace) -> int:
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.config.settings"
     if args.command == "demo":
@@ -43,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         django.setup()
         migrate()
+        _refuse_demo_data()
         from portal.config.commands import COMMANDS
 
         return COMMANDS[args.command](args) or 0

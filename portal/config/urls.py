@@ -4,11 +4,13 @@ from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
 from portal.accounts.api import InvoiceViewSet, ResourceViewSet
+from portal.accounts.people_api import Me, PersonViewSet
 from portal.calculators.api import CalculatorDetail, CalculatorList
 from portal.capacity.api import MonthlyPerViewSet, SettlementViewSet, StatementViewSet
-from portal.cases.api import registers
+from portal.cases.api import preferences, registers
 from portal.cases.api.cases import CaseViewSet
 from portal.home import views as home
+from portal.home.api_docs import api_docs
 from portal.jobs.api import JobViewSet
 from portal.marketdata.api import UploadViewSet
 from portal.mitigation.api import (
@@ -19,7 +21,7 @@ from portal.mitigation.api import (
     ScreenedDayViewSet,
     WhatIfViewSet,
 )
-from portal.notifications.api import NotificationViewSet
+from portal.notifications.api import CalendarFeed, NotificationViewSet
 from portal.reports import api as reports
 from portal.screens.api import FlagViewSet, MeasuresViewSet
 
@@ -36,6 +38,8 @@ api.register("jobs", JobViewSet, "api-job")
 api.register("measures", MeasuresViewSet, "api-measures")
 api.register("monthly-per", MonthlyPerViewSet, "api-monthly-per")
 api.register("notices", NotificationViewSet, "api-notification")
+api.register("people", PersonViewSet, "api-person")
+api.register("saved-views", preferences.SavedViewViewSet, "api-saved-view")
 api.register("reference-levels", ReferenceLevelViewSet, "api-level")
 api.register("reports", reports.ReportViewSet, "api-report")
 api.register("publications", reports.PublicationViewSet, "api-publication")
@@ -61,12 +65,17 @@ urlpatterns = [
     path("", include("portal.marketdata.views")),
     path("", include("portal.mitigation.urls")),
     path("", include("portal.notifications.views")),
+    path("", include("portal.operations.views")),
     path("", include("portal.reports.views")),
     path("", include("portal.screens.views")),
     path("api/schema/", login_not_required(SpectacularAPIView.as_view()), name="api-schema"),
     path("api/v1/calculators/", CalculatorList.as_view(), name="api-calculators"),
     path("api/v1/calculators/<slug:name>/", CalculatorDetail.as_view(), name="api-calculator"),
     path("api/v1/fuel-sheets/<slug:name>/", registers.FuelSheet.as_view(), name="api-fuel-sheet"),
+    path("api/docs/", api_docs, name="api-docs"),
+    path("api/v1/calendar-feed/", CalendarFeed.as_view(), name="api-calendar-feed"),
+    path("api/v1/holidays/", preferences.Holidays.as_view(), name="api-holidays"),
+    path("api/v1/me/", Me.as_view(), name="api-me"),
     path("api/v1/offer-checks/", OfferCheckView.as_view(), name="api-offer-check"),
     path("api/v1/search/", registers.Search.as_view(), name="api-search"),
     path("api/v1/", include(api.urls)),

@@ -5,11 +5,13 @@ from typing import Any, ClassVar
 
 from django.db.models import QuerySet
 from rest_framework import status, views, viewsets
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import as_serializer_error
 
 from calc.registry import BadInput
-from portal.core.errors import Conflict, InvalidForm, Refused
+from portal.core.errors import Conflict, InvalidForm, Refused, Unavailable
 from portal.core.forms import DayField, MonthField
 from portal.core.visibility import Guarded
 
@@ -18,6 +20,12 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, InvalidForm):
         fields = {name: list(messages) for name, messages in error.form.errors.items()}
         return Response({"detail": str(error), "fields": fields}, status.HTTP_400_BAD_REQUEST)
+    if isinstance(error, Unavailable):
+        return Response({"detail": str(error)}, status.HTTP_503_SERVICE_UNAVAILABLE)
+    if isinstance(error, ValidationError):
+        return Response(
+            {"detail": "Some fields are not sound.", "fields": as_serializer_error(error)}, error.status_code
+        )
     if isinstance(error, Refused | BadInput):
         code = status.HTTP_409_CONFLICT if isinstance(error, Conflict) else status.HTTP_400_BAD_REQUEST
         return Response({"detail": str(error)}, code)

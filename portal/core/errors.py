@@ -11,6 +11,10 @@ class Conflict(Refused):
     """The request was sound, but its subject is not, or is no longer, in a state to take it."""
 
 
+class Unavailable(Refused):
+    """The request was sound, but something that the portal relies on has failed. It may work if tried again."""
+
+
 class InvalidForm(Refused):
     def __init__(self, form: forms.BaseForm) -> None:
         self.form = form

@@ -1,8 +1,19 @@
+import logging
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponse
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.utils.deprecation import MiddlewareMixin
 
-POLICY = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'"
+from portal.core.errors import Unavailable
+
+logger = logging.getLogger(__name__)
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
 
 
 def private_responses(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
@@ -15,3 +26,15 @@ def private_responses(get_response: Callable[[HttpRequest], HttpResponse]) -> Ca
         return response
 
     return middleware
+
+
+class Outages(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, Unavailable | OperationalError | InterfaceError):
+            return None
+        logger.error("A request failed on an outage.", exc_info=error)
+        detail = str(error) if isinstance(error, Unavailable) else "The database is not answering. Try again shortly."
+        if request.path.startswith("/api/"):
+            return JsonResponse({"detail": detail}, status=503)
+        # With no request, so that the page's own chrome does not ask the database.
+        return HttpResponse(render_to_string("503.html", {"detail": detail}), status=503)

@@ -35,6 +35,7 @@ class Viewer:
     user_id: int | None = None
     organisation_id: Any = None
     find_walls: Callable[[], list[UUID]] = list
+    administers_company: bool = False
 
     @cached_property
     def walls(self) -> list[UUID]:
@@ -45,7 +46,7 @@ class Viewer:
     def of(cls, user: Any) -> Self:
         if not getattr(user, "may_sign_in", False):
             return cls()
-        return cls(Role(user.role), user.pk, user.organisation_id, user.walled_off_from)
+        return cls(Role(user.role), user.pk, user.organisation_id, user.walled_off_from, user.administers_company)
 
 
 def has_role(user: Any, roles: Collection[Role]) -> bool:

@@ -59,10 +59,11 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
 }
 
 
-def _menu(path: str, role: Role | None) -> list[dict[str, Any]]:
+def _menu(path: str, viewer: Viewer) -> list[dict[str, Any]]:
     groups = []
     for title, entries in MENU.items():
-        pages = [{"label": label, "url": reverse(name)} for label, name, roles in entries if role in roles]
+        mine = (x for x in entries if viewer.role in x[2] or (x[1] == "people" and viewer.administers_company))
+        pages = [{"label": label, "url": reverse(name)} for label, name, _ in mine]
         here = [page for page in pages if path == page["url"] or (page["url"] != "/" and path.startswith(page["url"]))]
         if pages:
             label = title if len(pages) > 1 else pages[0]["label"]
@@ -75,11 +76,12 @@ def chrome(request: HttpRequest) -> dict[str, Any]:
     role, unread = viewer.role, len(Notification.visible_to(viewer).filter(read=False).order_by().values("pk")[:100])
     return {
         "unread": "99+" if unread > 99 else unread,
-        "menu": _menu(request.path, role),
+        "menu": _menu(request.path, viewer),
         "is_monitor": role in MONITORS,
         "is_staff": role in STAFF,
         "is_supervisor": role in SUPERVISORS,
         "is_participant": role in PARTICIPANTS,
+        "single_sign_on": bool(settings.SOCIALACCOUNT_PROVIDERS),
         "demo": holds_demo(),
         "demo_sign_ins": {"people": cast.PEOPLE, "password": cast.PASSWORD} if settings.DEMO else None,
     }

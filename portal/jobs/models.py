@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from portal.core.confinement import Confined
 from portal.core.roles import Viewer
-from portal.core.visibility import Record
+from portal.core.visibility import Guarded, Record
 
 
 class JobState(models.TextChoices):
@@ -47,3 +47,13 @@ class Job(Record, Confined):
     @property
     def pending(self) -> bool:
         return self.state in (JobState.QUEUED, JobState.RUNNING)
+
+
+class Sweep(Guarded):
+    """The latest, so that monitoring can tell when they stop."""
+
+    at = models.DateTimeField()
+    failures = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"Sweep of {self.at}"

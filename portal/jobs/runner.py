@@ -9,23 +9,25 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Literal
 
+from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, close_old_connections, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.audit import log
+from portal.core import tracing
 from portal.core.confinement import Subject
-from portal.core.errors import Conflict, Refused
+from portal.core.errors import Conflict, Refused, Unavailable
 from portal.core.forms import plain
 from portal.core.roles import STAFF, require_role
-from portal.jobs.models import Job, JobState
+from portal.jobs.models import Job, JobState, Sweep
 
 logger = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 3
-HEARTBEAT = timedelta(seconds=10)
-STALE_AFTER = timedelta(seconds=60)
+STALE_AFTER = timedelta(seconds=settings.JOB_PATIENCE)
+HEARTBEAT = STALE_AFTER / 6
 
 Queue = Literal["calculation", "pdf"]
 Progress = Callable[[int, int, str], None]
@@ -62,6 +64,7 @@ def enqueue(user: User | None, kind: str, title: str, about: Subject | None = No
     """Add a job. Workers hear of it only once the caller's transaction has committed."""
     hidden = about.confinement if about else {}
     job = Job.objects.create(kind=kind, title=title[:200], params=plain(params), created_by=user, **hidden)
+    logger.info("Queued a job.", extra={"job_id": str(job.pk), "kind": kind})
     held = _foreground.get()
     transaction.on_commit(lambda: wake(job) if held is None else held.append(job))
     return job
@@ -134,8 +137,15 @@ def run(job_id: Any, report: Progress | None = None, *, may_retry: bool = True) 
 
     outcome: dict[str, Any]
     try:
-        with _beating(mine):
+        with _beating(mine), tracing.within(job_id=str(job_id)):
             outcome = {"state": JobState.DONE, "result": KINDS[job.kind].handler(job, progress), "error": ""}
+    except Unavailable as error:
+        again = may_retry and job.attempts < MAX_ATTEMPTS
+        outcome = {
+            "state": JobState.QUEUED if again else JobState.FAILED,
+            "error": str(error),
+            "refused": not may_retry,
+        }
     except Refused as error:
         outcome = {"state": JobState.FAILED, "error": plain(str(error)), "refused": True}
     except KeyboardInterrupt:
@@ -152,14 +162,19 @@ def run(job_id: Any, report: Progress | None = None, *, may_retry: bool = True) 
             "error": plain(f"{type(error).__name__}: {error}"),
         }
     mine.update(**outcome, finished_at=None if outcome["state"] == JobState.QUEUED else timezone.now())
+    logger.info("Ran a job.", extra={"job_id": str(job_id), "kind": job.kind, "state": outcome["state"]})
 
 
 def sweep() -> None:
+    failures = 0
     for chore in CHORES:
         try:
             chore()
         except Exception:
             logger.exception("The sweep could not %s.", chore.__name__.replace("_", " "))
+            failures += 1
+    with suppress(DatabaseError, InterfaceError):
+        Sweep.objects.update_or_create(pk=1, defaults={"at": timezone.now(), "failures": failures})
 
 
 @every_sweep

@@ -3,11 +3,14 @@
 import os
 from typing import Any
 
-from celery import Celery
+from celery import Celery, bootsteps, signals
+from django.conf import settings
+
+from portal.core import pulse
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.config.settings")
 
-SWEEP_SECONDS = 15
+PULSE_SECONDS = 10
 
 app = Celery("imm")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -20,7 +23,7 @@ app.conf.update(
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_max_memory_per_child=1_000_000,  # kB; the PDF renderer keeps what it has used
-    beat_schedule={"sweep": {"task": "sweep", "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}},
+    worker_prefetch_multiplier=1,  # a job must not wait behind a long one while another worker is free
 )
 
 
@@ -31,11 +34,28 @@ def run_job(job_id: str) -> None:
     runner.run(job_id)
 
 
-@app.task(name="sweep")
-def sweep() -> None:
-    from portal.jobs import runner
+class Pulse(bootsteps.StartStopStep):
+    """On the worker's own timer, so that it stops if the worker hangs."""
 
-    runner.sweep()
+    requires = ("celery.worker.components:Timer",)
+
+    def start(self, parent: Any) -> None:
+        name = ",".join(parent.app.amqp.queues.consume_from)
+        pulse.beat(settings.DATA_DIR, name)
+        parent.timer.call_repeatedly(PULSE_SECONDS, pulse.beat, (settings.DATA_DIR, name))
+
+
+app.steps["worker"].add(Pulse)
+
+
+@signals.setup_logging.connect
+def _keep_the_portals_logging(**_: Any) -> None:
+    """Celery sets up its own unless something listens here."""
+
+
+@signals.worker_process_init.connect
+def _yield_to_the_web_server(**_: Any) -> None:
+    os.nice(10)
 
 
 def send(job_id: Any, queue: str) -> None:

@@ -5,4 +5,4 @@ class NotificationsConfig(AppConfig):
     name = "portal.notifications"
 
     def ready(self) -> None:
-        from portal.notifications import announcing, telling  # noqa: F401
+        from portal.notifications import announcing, feeds, telling  # noqa: F401

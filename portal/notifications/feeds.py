@@ -3,12 +3,15 @@
 import hashlib
 import secrets
 from datetime import timedelta
+from typing import Any
 
 import icalendar
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.dispatch import receiver
 
+from portal.accounts import credentials
 from portal.accounts.models import User
 from portal.audit import log
 from portal.cases.models import Deadline
@@ -48,6 +51,11 @@ def issue(user: User) -> str:
 def revoke(user: User) -> None:
     if Feed.visible_to(user).delete()[0]:
         log.record(user, "token.feed-revoked", user.username)
+
+
+@receiver(credentials.shut_out)
+def _end_feed(person: User, **_: Any) -> None:
+    Feed.objects.filter(person=person).delete()
 
 
 def owner(token: str) -> User | None:

@@ -5,55 +5,83 @@ from django.contrib import messages
 from django.contrib.auth.views import PasswordResetConfirmView
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils.http import urlsafe_base64_decode
 
-from portal.accounts import services
-from portal.accounts.access import SignedIn, only
-from portal.accounts.forms import PersonForm
+from portal.accounts import credentials, second_factor, tokens
+from portal.accounts.access import SignedIn
+from portal.accounts.forms import PersonForm, TokenForm
 from portal.accounts.models import DIRECTORY, User
 from portal.accounts.views.editing import edit_page, searched
 from portal.audit import log
+from portal.core.errors import Refused
 from portal.core.pages import posted
 
-MANAGERS = frozenset(role for role in DIRECTORY if role in services.MANAGES)
+
+def _directory(request: SignedIn) -> None:
+    if not (request.user.role in DIRECTORY or request.user.administers_company):
+        raise Http404
 
 
-@only(DIRECTORY)
 def index(request: SignedIn) -> HttpResponse:
+    _directory(request)
     people = User.visible_to(request.user).select_related("organisation")
     context = searched(request, people, "username", "name", "organisation__name")
-    return render(request, "accounts/people.html", {**context, "may_edit": request.user.role in MANAGERS})
+    return render(
+        request, "accounts/people.html", {**context, "may_edit": bool(credentials.roles_managed(request.user))}
+    )
 
 
-@only(DIRECTORY)
+def _act(request: SignedIn, person: User) -> HttpResponse:
+    try:
+        if "reset" in request.POST:
+            credentials.reset_second_factor(request.user, person)
+            messages.success(request, "Their second factor is removed, and their sessions, tokens and feed are ended.")
+        else:
+            credentials.invite(request.user, person)
+            messages.success(request, f"A link that sets their password has been mailed to {person.email}.")
+    except Refused as error:
+        messages.error(request, str(error))
+    return redirect(person)
+
+
 def detail(request: SignedIn, key: UUID) -> HttpResponse:
-    person = User.visible_or_404(request.user, key=key)
-    context: dict[str, Any] = {"person": person, "may_edit": services.may_manage(request.user, person)}
+    _directory(request)
+    user, person = request.user, User.visible_or_404(request.user, key=key)
+    context = {
+        "person": person,
+        "may_edit": credentials.may_manage(user, person),
+        "enrolled": second_factor.enrolled(person),
+    }
     if request.method == "POST":
-        context["link"] = request.build_absolute_uri(services.password_link(request.user, person))
+        # A company's administrator never sees a colleague's link.
+        if user.administers_company or {"invite", "reset"} & request.POST.keys():
+            return _act(request, person)
+        context["link"] = request.build_absolute_uri(credentials.password_link(user, person))
     return render(request, "accounts/person.html", context)
 
 
-@only(MANAGERS)
 def edit(request: SignedIn, key: UUID | None = None) -> HttpResponse:
+    if not credentials.roles_managed(request.user):
+        raise Http404
     person = User.visible_or_404(request.user, key=key) if key else None
-    if person and not services.may_manage(request.user, person):
+    if person and not credentials.may_manage(request.user, person):
         raise PermissionDenied("You do not manage this account. Ask an administrator other than its holder.")
     return edit_page(request, PersonForm(posted(request), instance=person, manager=request.user), "person")
 
 
 def account(request: SignedIn) -> HttpResponse:
-    user, token = request.user, None
-    if request.method == "POST" and "revoke" in request.POST:
-        services.revoke_token(user, request.POST["revoke"])
+    user, form = request.user, TokenForm(posted(request))
+    if "revoke" in request.POST:
+        tokens.revoke(user, request.POST["revoke"])
         messages.success(request, "The token no longer works.")
         return redirect("account")
-    if request.method == "POST":
-        token = services.issue_token(user, user)
-    return render(request, "accounts/account.html", {"token": token, "tokens": services.tokens_of(user)})
+    token = tokens.issue(user, user, **form.cleaned_data) if form.is_valid() else None
+    context = {"token": token, "tokens": tokens.of(user), "form": TokenForm() if token else form}
+    context |= {"enrolled": second_factor.enrolled(user), "required": second_factor.required(user)}
+    return render(request, "accounts/account.html", context, status=400 if form.errors else 200)
 
 
 class SetPassword(PasswordResetConfirmView):

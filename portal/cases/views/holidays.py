@@ -26,19 +26,25 @@ class HolidayForm(forms.Form):
     )
 
 
+def listed() -> list[tuple[date, str | None, bool]]:
+    """Each day, why it is closed, and whether staff changed it."""
+    changes, year = deadlines.holiday_changes(), clock.today().year
+    calendar = calendars.business_days(rulebooks.load(), changes)
+    days = (day for day in days_between(date(year, 1, 1), date(year + 1, 12, 31)) if day.weekday() < calendars.SATURDAY)
+    return [
+        (x, calendar.closed(x), x in changes)
+        for x in sorted({day for day in days if calendar.closed(day)} | changes.keys())
+    ]
+
+
 def holidays(request: SignedIn) -> HttpResponse:
     if request.method == "POST":
         require_role(request.user, STAFF, "edit the holidays")
-    form, changes, year = HolidayForm(posted(request)), deadlines.holiday_changes(), clock.today().year
-    calendar = calendars.business_days(rulebooks.load(), changes)
-    days = (day for day in days_between(date(year, 1, 1), date(year + 1, 12, 31)) if day.weekday() < calendars.SATURDAY)
-    listed = sorted({day for day in days if calendar.closed(day)} | changes.keys())
+    form = HolidayForm(posted(request))
 
     def save() -> HttpResponse:
         upkeep.set_holiday(request.user, **form.cleaned_data)
         messages.success(request, "Saved. Open deadlines are recomputed, and those affected are told.")
         return redirect("holidays")
 
-    return form_page(
-        request, form, save, "cases/holidays.html", days=[(day, calendar.closed(day), day in changes) for day in listed]
-    )
+    return form_page(request, form, save, "cases/holidays.html", days=listed())
