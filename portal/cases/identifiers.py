@@ -15,13 +15,23 @@ from portal.audit.models import Entry
 BARE_ID_DIGITS = 4
 ID_LABELS = ("participant", "asset", "resource", "unit", "id", "company", "generator")
 # By its shape, so that the check says nothing of which cases exist.
-_GROUP = r"\s*[-\u2010-\u2015\x02\ufffe]\s*[2-9B-DF-HJKMNP-TV-XZ]{4}"
-CASE_NUMBER = re.compile(rf"\b[A-Z][A-Z2]{_GROUP}{_GROUP}\b", re.IGNORECASE)
+_DASH, _GROUP = r"\s*[-\u2010-\u2015\x02\ufffe]\s*", "[2-9B-DF-HJKMNP-TV-XZ]{4}"
+# With spaces for its hyphens it needs a letter in a group, or "in 2345 6789" would be one.
+_SPACED = rf"\s+(?![\d\s]{{9}}){_GROUP}\s+{_GROUP}"
+CASE_NUMBER = re.compile(rf"\b[A-Z][A-Z2](?:{_DASH}{_GROUP}{_DASH}{_GROUP}|{_SPACED})\b", re.IGNORECASE)
+_LISTED = re.compile(
+    rf"\b({'|'.join(ID_LABELS)}|companie)s?\W+(?:(?:ids?|nos?|numbers?)\W+)?(\d+(?:(?:,\s+|,?\s+(?:and|or)\s+)\d+)*)(?![.,]?\d)",
+    re.IGNORECASE,
+)
+_PLAIN = str.maketrans(
+    {"&": " and ", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "đ": "d"}
+)
+_UNSPACED = r"\u2e80-\u9fff\u0e00-\u0e7f"  # scripts that put no space between words
 LEGAL_FORM = re.compile(
     r"([\s,]+(inc|incorporated|corp|corporation|co|company|ltd|limited|l\.?l\.?c|l\.?l?\.?p|plc)\.?)+$", re.IGNORECASE
 )
 # A number keeps its separators, so 20,721 MW is not the id 20721.
-_WORD = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d+)?(?!\d)|\d+\.\d+|[^\W_]+")
+_WORD = re.compile(rf"\d{{1,3}}(?:,\d{{3}})+(?:\.\d+)?(?!\d)|\d+\.\d+|[{_UNSPACED}]|[^\W_{_UNSPACED}]+")
 _UNIT = re.compile(r"[ \xa0]?(%|[kMG]Wh?\b|MMBtu\b|hours\b|dollars\b)")
 CONTEXT = 40
 
@@ -33,7 +43,9 @@ class Hit(NamedTuple):
 
 def _readable(text: str) -> str:
     """Without accents, ligatures, or characters that take no room."""
-    return "".join(x for x in unicodedata.normalize("NFKD", text) if unicodedata.category(x) not in ("Mn", "Cf"))
+    return "".join(
+        x for x in unicodedata.normalize("NFKD", text).translate(_PLAIN) if unicodedata.category(x) not in ("Mn", "Cf")
+    )
 
 
 class _Letters:
@@ -110,6 +122,7 @@ class Identifiers(Phrases):
         spelled = (text for each in sorted(ids) for text in _spellings(each))
         # A name that is only a number is looked for as an id is.
         numbers = (text for name in names if name.isdecimal() for text in _spellings(name))
+        self._ids = ids
         super().__init__([*spelled, *numbers, *(each for each in (*short, *names) if not each.isdecimal())])
 
     def _coincides(self, found: str, text: str, start: int, end: int) -> bool:
@@ -118,7 +131,12 @@ class Identifiers(Phrases):
 
     def hits(self, text: str) -> Iterator[Hit]:
         yield from super().hits(text)
-        for number in CASE_NUMBER.finditer(text := _readable(text)):
+        for listed in _LISTED.finditer(text := _readable(text)):
+            label = listed[1].casefold().replace("companie", "company")
+            for each in self._ids.intersection(re.findall(r"\d+", listed[2])):
+                if not _UNIT.match(text, listed.end()):
+                    yield _hit(f"{label} {each}", text, *listed.span())
+        for number in CASE_NUMBER.finditer(text):
             yield _hit(re.sub(r"\W+", "-", number[0]).upper(), text, *number.span())
 
     def found_in(self, text: str) -> list[str]:

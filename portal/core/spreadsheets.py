@@ -27,11 +27,13 @@ class Tab:
     """By column, how its numbers are shown."""
 
 
-def workbook(title: str, marking: str, created: datetime, tabs: Iterable[Tab]) -> bytes:
+def workbook(
+    title: str, marking: str, created: datetime, tabs: Iterable[Tab], author: str = "Internal Market Monitor"
+) -> bytes:
     """`marking` heads every sheet, on screen and in print. The same content gives the same bytes."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        book.set_properties({"title": title, "author": "Internal Market Monitor", "created": created})
+        book.set_properties({"title": title, "author": author, "created": created})
         styles: dict[tuple[bool, str], object] = {}
         for tab in tabs:
             rows = [*[Strong([marking])] * bool(marking), *tab.rows]

@@ -10,13 +10,14 @@ from portal.accounts.models import Organisation, OrganisationKind, User
 from portal.audit import log
 from portal.core import clock
 from portal.core.errors import Conflict, Refused
-from portal.core.roles import MONITORS, Role, require_role
+from portal.core.roles import MONITORS, Role, has_role, require_role
 from portal.files import store
 from portal.jobs import runner
 from portal.reports import disclosure, offices, outline, wording
-from portal.reports.content import Document, Section
+from portal.reports.content import Document
 from portal.reports.editions import BOARD, COMMISSION, OWN_EDITION, PUBLIC, REDACTED, STAKEHOLDER, EditionKind
 from portal.reports.models import Edition, Report, ReportState, Share, Stage
+from portal.reports.periods import Frequency
 
 SHARED_EDITION = {
     OrganisationKind.COMMISSION: COMMISSION,
@@ -89,19 +90,29 @@ def submit(user: User, report: Report) -> None:
     written = set(publication.passages.values_list("section", flat=True))
     if publication.external and (missing := [x.title for key, x in outline.ASSESSMENTS.items() if key not in written]):
         raise Refused(f"III.A.17.3 calls for five assessments, and these are not written: {'; '.join(missing)}.")
+    if publication.frequency != Frequency.AD_HOC and clock.day_of(report.created_at) <= publication.last_day:
+        raise Refused("This draft was prepared before its period ended. Prepare it again once the period is over.")
     report.submitted_by, report.review_note = user, ""
+    if not (
+        judges := [x for x in offices.people(offices.approvers(publication)) if not second_person_barred(x, report)]
+    ):
+        raise Refused(
+            "Nobody could approve this draft. It needs an approver with no wall, who did not prepare it. "
+            "If they all wrote some of it, one of them must send it to another."
+        )
     _move(user, report, "submitted", ReportState.REVIEW)
-    told = (each for each in offices.people(offices.approvers(publication)) if not second_person_barred(each, report))
-    offices.tell(f"review {uuid.uuid4()}", "A draft awaits your review.", told, report)
+    offices.tell(f"review {uuid.uuid4()}", "A draft awaits your review.", judges, report)
 
 
 def second_person_barred(user: User, report: Report) -> str | None:
-    wrote = report.publication.passages.filter(writers=user).exists()
-    if wrote or user.pk in (report.author_id, report.submitted_by_id):
-        who = "someone else at the external monitor" if report.publication.external else "another supervisor"
+    """A writer can judge only a draft that another approver has put forward, and so vouched for."""
+    publication = report.publication
+    vouched = has_role(report.submitted_by, offices.approvers(publication))
+    if user.pk in (report.author_id, report.submitted_by_id) or (not vouched and wording.had_a_hand(user, publication)):
+        who = "someone else at the external monitor" if publication.external else "another supervisor"
         return f"You wrote, prepared or submitted this report, so {who} must judge it."
     if Edition.visible_to(user).filter(report=report).count() < report.editions.count():
-        return "A wall keeps you from one of its editions, so someone else must judge it."
+        return "A wall keeps you from the Commission's edition, so someone else must judge this report."
     return None
 
 
@@ -130,15 +141,11 @@ def approve(user: User, report: Report) -> None:
 
 def _read_back(user: User, report: Report, action: str, *states: ReportState) -> None:
     """Once more as the files leave, since the directory may have gained a name. A hit outlasts the refusal."""
-    from portal.reports import leaks, rendering
+    from portal.reports import leaks
 
     with transaction.atomic():
         _take(user, report, action, *states)
-    publication, known, found = report.publication, leaks.identifiers(report.period), {}
-    parts = (
-        Section(key, "", pieces, outline.PARTS[key].audience) for key, pieces in wording.written(publication).items()
-    )
-    written = [*rendering.correction(report), *parts]
+    written, known, found = wording.of_report(report), leaks.identifiers(report.period), {}
     for edition in report.editions.exclude(kind=COMMISSION):
         files = (store.read(each) for each in (edition.file, edition.sheet) if each)
         hits = leaks.Check(EditionKind(edition.kind), written, known).of(Document.of(edition.document), *files)
@@ -149,6 +156,7 @@ def _read_back(user: User, report: Report, action: str, *states: ReportState) ->
             Edition.objects.filter(pk=pk).update(leaks=leaked)
         if blocked := bool(open_hits(report)):
             report.approved_by, report.approved_at = None, None
+            Share.objects.filter(edition__report=report, withdrawn_at=None).update(withdrawn_at=clock.now())
             _move(user, report, "blocked", ReportState.BLOCKED)
     if blocked:
         raise Conflict(NOT_NOW[ReportState.BLOCKED])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from portal.core.formats import MISSING
-from portal.reports.content import Chart, Commentary, Figures, Gap, Piece, Section, Table, Words
+from portal.reports.content import WITHHELD, Chart, Commentary, Figures, Gap, Piece, Section, Table, Words
 
 DRAWN = "Drawn"
 
@@ -94,7 +94,7 @@ def side_by_side(editions: Sequence[Sequence[Section]]) -> Iterator[Line]:
 
 
 def changes(before: Sequence[Section], after: Sequence[Section]) -> list[list[str]]:
-    """Place, old and new, between two versions of one edition. Old wording is not repeated: it may be the fault."""
+    """Place, old and new, between two versions of one edition. What is gone is not repeated: it may be the fault."""
 
     def facts(section: Section) -> dict[str, str]:
         numbers = [each for each in section.pieces if isinstance(each, Figures | Table) and not _worded(each)]
@@ -111,9 +111,11 @@ def changes(before: Sequence[Section], after: Sequence[Section]) -> list[list[st
     for section in after:
         old = earlier.get(section.key, Section("", "", []))
         was, now = facts(old), facts(section)
-        for place in dict.fromkeys([*now, *was]):
-            if (pair := [was.get(place, MISSING), now.get(place, MISSING)])[0] != pair[1]:
-                rows.append([section.title, place, *pair])
+        for place, text in now.items():
+            if text != was.get(place):
+                rows.append([section.title, place, "" if text.startswith(WITHHELD) else was.get(place, MISSING), text])
+        if was.keys() - now.keys():
+            rows.append([section.title, "Figures that are no longer shown", "", "Removed"])
         for what, form in (("Charts", Chart), ("Wording", Commentary)):
             if rest(old, form) != rest(section, form):
                 rows.append([section.title, what, "", "Changed"])

@@ -5,15 +5,15 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
-from portal.accounts.models import Organisation
+from portal.accounts.models import COMPANIES, Organisation
+from portal.cases.identifiers import LEGAL_FORM, Phrases
 from portal.core import clock
-from portal.core.confinement import Confined
 from portal.core.roles import MONITORS, STAFF, Role, Viewer
 from portal.core.visibility import Record
 from portal.files.models import StoredFile
 from portal.jobs.models import Job
 from portal.reports import marking, outline, periods
-from portal.reports.editions import AUDIENCE_CHOICES, OWN_EDITION, PUBLIC, READERS, EditionKind
+from portal.reports.editions import AUDIENCE_CHOICES, COMMISSION, OWN_EDITION, PUBLIC, READERS, EditionKind
 from portal.reports.periods import Frequency
 
 
@@ -30,6 +30,11 @@ def insider(viewer: Viewer, external: str) -> Q:
     if viewer.role in STAFF:
         return Q(**{external: False})
     return Q(pk__isnull=False) if viewer.role == Role.EXTERNAL else Q(pk__in=[])
+
+
+def _past_walls(viewer: Viewer, edition: str) -> Q:
+    """Whatever it holds: if it were closed only when it told of their company, that would tell them."""
+    return ~Q(**{edition: COMMISSION}) if viewer.walls else Q()
 
 
 class Stage(models.TextChoices):
@@ -131,11 +136,15 @@ class Passage(Record):
 
     @classmethod
     def visibility(cls, viewer: Viewer) -> Q | bool:
-        return insider(viewer, "publication__external")
+        annex = ~Q(section="annex") if viewer.walls else Q()
+        return insider(viewer, "publication__external") & _past_walls(viewer, "audience") & annex
 
     @property
     def confinement(self) -> dict[str, Any]:
-        return self.publication.confinement
+        companies = dict(Organisation.objects.filter(kind__in=COMPANIES).values_list("name", "pk"))
+        names = {spelling: pk for name, pk in companies.items() for spelling in (name, LEGAL_FORM.sub("", name))}
+        named = {names[hit.found].hex for hit in Phrases(names).hits(f"{self.heading}\n{self.text}")}
+        return {**self.publication.confinement, "companies": " ".join(sorted(named))}
 
 
 class ReportState(models.TextChoices):
@@ -200,9 +209,7 @@ class Report(Record):
         return self.state == ReportState.RELEASED and self.version < self.publication.version
 
 
-class Edition(Record, Confined):
-    """Its `companies` are those whose cases it tells of."""
-
+class Edition(Record):
     report = models.ForeignKey(Report, models.PROTECT, related_name="editions")
     kind = models.CharField(max_length=20, choices=EditionKind.choices)
     rank = models.PositiveSmallIntegerField()
@@ -225,7 +232,7 @@ class Edition(Record, Confined):
     def visibility(cls, viewer: Viewer) -> Q | bool:
         released = Q(report__state=ReportState.RELEASED)
         if viewer.role in MONITORS:
-            return (released | insider(viewer, "report__publication__external")) & cls.for_monitors(viewer)
+            return (released | insider(viewer, "report__publication__external")) & _past_walls(viewer, "kind")
         return released & Q(kind__in={PUBLIC, OWN_EDITION.get(viewer.role, PUBLIC)})
 
     @property
@@ -293,6 +300,7 @@ class Recommendation(Record):
     status = models.CharField(max_length=10, choices=RecommendationStatus.choices, default=RecommendationStatus.OPEN)
     status_on = models.DateField("status since")
     audience = _audience()
+    writers = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+", editable=False)
 
     class Meta:
         ordering = ["made_on", "text", "id"]

@@ -1,8 +1,9 @@
 """Cuts a report down to what one edition's readers may see. Its files are made from nothing else."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from calc.rulebooks import Rulebook
 from portal.reports import marking
@@ -50,18 +51,26 @@ class Redactor:
     ) -> None:
         """`fullest` is the first of the redacted editions that the report has."""
         self._whole, self._rules = whole, rules
-        wanted = [fact for number in self._numbers(fullest) if self._safe(number.groups) for fact in number.facts]
-        self.shown = decide(wanted, shown_before, rules)
-        self._shown = set(self.shown)
+        self._places: dict[Fact, set[str]] = defaultdict(set)
+        for key, number in self._numbers(fullest):
+            for fact in number.facts if self._safe(number.groups) else ():
+                self._places[fact].add(key)
+        self._decided = decide(self._places, shown_before, rules)
+        self._shown = set(self._decided)
+
+    def record(self) -> list[list[Any]]:
+        """Each sum as it was decided, and then the sections that hold it."""
+        return [[*each.stored(), sorted(self._places[replace(each, withheld=False)])] for each in self._decided]
 
     def _safe(self, groups: Iterable[Shares]) -> bool:
         return not any(gives_away(shares, self._rules) for shares in groups)
 
-    def _numbers(self, edition: EditionKind) -> Iterator[Number]:
-        for piece in (each for part in self._whole if reaches(part.audience, edition) for each in part.pieces):
-            if isinstance(piece, Figures | Table | Chart) and reaches(piece.audience, edition):
-                numbers = (cell for cell in piece.cells() if isinstance(cell, Number))
-                yield from (each for each in numbers if reaches(each.audience, edition))
+    def _numbers(self, edition: EditionKind) -> Iterator[tuple[str, Number]]:
+        for section in (each for each in self._whole if reaches(each.audience, edition)):
+            for piece in section.pieces:
+                if isinstance(piece, Figures | Table | Chart) and reaches(piece.audience, edition):
+                    numbers = (cell for cell in piece.cells() if isinstance(cell, Number))
+                    yield from ((section.key, each) for each in numbers if reaches(each.audience, edition))
 
     def _number(self, number: Number, edition: EditionKind) -> Number:
         if not reaches(number.audience, edition):

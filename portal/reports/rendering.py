@@ -11,14 +11,13 @@ from portal.core import clock, formats
 from portal.core.pdf import render_pdf
 from portal.marketdata.store import Snapshot
 from portal.reports import differences, disclosure, leaks, outline, sections, sheets, wording
-from portal.reports.content import Commentary, Document, Piece, Section, Table, Text
+from portal.reports.content import Document, Piece, Section, Table, Text
 from portal.reports.editions import PUBLIC, READERS, REDACTED, EditionKind
 from portal.reports.models import Edition, Publication, Report, ReportState
 from portal.reports.presenting import DEMO, PRIVILEGED, Presenter
 from portal.reports.redaction import Redactor, numbered
 from portal.reports.sections.scope import Scope
 
-CHANGES = "changes"
 PRINTED_CHANGES = 40
 
 
@@ -41,12 +40,6 @@ def to_pdf(document: Document, presenter: Presenter | None = None) -> bytes:
     return render_pdf("reports/report_pdf.html", context)
 
 
-def correction(report: Report | None) -> list[Section]:
-    if report is None or not report.correction:
-        return []
-    return [Section(CHANGES, f"What changed in version {report.version}", [Commentary("", report.correction)])]
-
-
 class Draft:
     """One set of figures, from which every edition is cut. With no `report`, it is only a preview."""
 
@@ -54,11 +47,11 @@ class Draft:
         self._publication, self._report, self._rules = publication, report, rulebooks.load()
         period, written = publication.period, wording.written(publication)
         computed = sections.build(Scope(period, self._rules, Snapshot()), publication.sections, written)
-        self.whole, self.wording = [*correction(report), *numbered(computed)], wording.digest(written)
+        self.whole, self.wording = [*wording.correction(report), *numbered(computed)], wording.digest(written)
         self.editions = outline.editions(period.frequency)
         fullest = next(each for each in self.editions if each in REDACTED)
         self._redactor = Redactor(self.whole, self._rules, disclosure.shown_before(publication), fullest)
-        self.shown = self._redactor.shown
+        self.shown = self._redactor.record()
         self._presenter, self._known = Presenter(in_print=True), leaks.identifiers(period)
 
     def _changes(self, edition: EditionKind, now: Sequence[Section]) -> Piece:
@@ -74,7 +67,7 @@ class Draft:
 
     def document(self, edition: EditionKind) -> Document:
         publication, period, cut = self._publication, self._publication.period, self._redactor.cut(edition)
-        if cut[0].key == CHANGES:
+        if cut[0].key == wording.CHANGES:
             cut[0] = replace(cut[0], pieces=[*cut[0].pieces, self._changes(edition, cut[1:])])
         version = self._report.version if self._report else publication.version + 1
         basis = outline.basis(period.frequency, external=publication.external)

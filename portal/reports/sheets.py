@@ -55,5 +55,5 @@ def workbook(document: Document) -> bytes:
             about.append([section.title, name])
     marks = [*PRIVILEGED * (document.edition != PUBLIC), document.draft, DEMO * document.demo]
     return spreadsheets.workbook(
-        title, " ".join(filter(None, marks)), datetime.combine(document.prepared, time()), tabs
+        title, " ".join(filter(None, marks)), datetime.combine(document.prepared, time()), tabs, document.office
     )

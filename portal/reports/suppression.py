@@ -50,7 +50,7 @@ class Fact:
 
     @classmethod
     def of(cls, stored: Sequence[Any]) -> "Fact":
-        measure, part, first, last, shares = stored
+        measure, part, first, last, shares = stored[:5]
         amounts = {who: Decimal(amount) for who, amount in (shares or {}).items()}
         return cls(measure, part, date.fromisoformat(first), date.fromisoformat(last), amounts, shares is None)
 

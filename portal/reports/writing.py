@@ -48,6 +48,7 @@ def save_recommendation(user: User, form: RecommendationForm) -> Recommendation:
     require_role(user, offices.writers(recommendation), "keep this register")
     values = cleaned(form)
     recommendation.save()
+    recommendation.writers.add(user)
     log.record(user, "report.recommendation-saved", recommendation, id=recommendation.pk, values=values)
     return recommendation
 

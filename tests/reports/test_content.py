@@ -193,3 +193,10 @@ def test_swapping_two_companies_leaves_the_redacted_editions_the_same(db, sizes,
     before, after = editions_of_a_market(sizes, hours, leads), editions_of_a_market(sizes, hours, swapped)
     assert before.pop("commission") != after.pop("commission")
     assert before == after
+
+
+def test_a_missing_hour_makes_a_period_partial(db):
+    load(system([(day, hour, 1000, 0, 0) for day in ("2025-02-01", "2025-02-02") for hour in range(1, 25)][:-1]))
+    section, summary = cut("public", "2025-02-02..2025-02-02", ["load", "summary"])
+    assert section.pieces[0].text == "This covers every day of the period, but some only in part (23 hours)."
+    assert [str(each) for each in summary.pieces[-1].rows[-1][:4]] == ["Energy", "23.0 GWh", "24.0 GWh", "—"]

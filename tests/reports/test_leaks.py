@@ -32,6 +32,8 @@ def test_names_are_found_however_they_are_written_and_lookalikes_pass(people):
     for market_id, name in (("20721", "Rivière Unit 12"), ("2025", "Asset 2025")):
         Resource.objects.create(market_id=market_id, name=name)
     Organisation.objects.create(name="Delta Holdings, L.L.C.")
+    for name in ("Ørsted Wind LLC", "Smith & Sons", "华能电力"):
+        Organisation.objects.create(name=name)
     Alias.objects.create(text="APCo", stands_for="Alpha Power")
     renamed = {"name": "Newco", "kind": "participant", "market_id": "7777"}
     accounts.save(None, OrganisationForm(renamed, instance=people.third.organisation), "organisation")
@@ -45,6 +47,13 @@ def test_names_are_found_however_they_are_written_and_lookalikes_pass(people):
         "RIVIERE unit12": "Rivière Unit 12",
         "delta holdings": "Delta Holdings",
         "apco": "APCo",
+        "Orsted Wind": "Ørsted Wind",
+        "Smith and Sons": "Smith & Sons",
+        "据华能电力报告": "华能电力",
+        "participants 7, 8 and 200": "participant 200",
+        "Participant no. 100": "participant 100",
+        "CR 2345 BCDF": "CR-2345-BCDF",
+        "in 2345 6789, units 200 MW, units 200,000": None,
         "Gamma Energy": "Gamma Energy",
         "participant #201": "participant 201",
         "(20721).": "20721",

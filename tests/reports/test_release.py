@@ -16,7 +16,7 @@ from portal.jobs.models import Job
 from portal.mitigation import services as mitigation
 from portal.mitigation.models import Finding
 from portal.notifications.models import Notification
-from portal.reports import approval, outline, services
+from portal.reports import approval, disclosure, outline, services
 from portal.reports.models import Passage, Publication, Recommendation
 from tests.reports.support import MARKING, brief, cells_of, mitigated, prepared, released, text_of, write
 from tests.support import TIGHT, body, eastern, load, paper_market, pdf_pages, pdf_text, prices, screen, work
@@ -125,6 +125,7 @@ def test_a_correction_is_a_new_version_that_says_what_changed(people, browse):
     text = text_of(second, "public")
     assert "What changed in version 2 The ISO revised a price." in text
     assert "Prices and fuel Mean day-ahead price at the Hub $30.00/MWh $40.00/MWh" in text
+    assert "Removed" not in text
     assert ("Summary Wording Changed" in text, "slip" in text) == (True, False)
     assert hashlib.sha256(body(browse("stranger").get(f"/reports/{first.pk}/public.pdf"))).hexdigest() == frozen
     assert "Version 1, since corrected" in browse("stranger").get("/reports/").text
@@ -139,7 +140,9 @@ def test_two_overlapping_reports_cannot_be_subtracted(people):
     )
     quarter = brief(people.analyst, "mitigation", first=date(2025, 4, 1), last=date(2025, 6, 30))
     early = prepared(people.analyst, quarter)
-    approval.share(people.supervisor, spring, people.state.organisation)
+    approval.share(people.supervisor, spring, people.state.organisation, ["method"])
+    assert disclosure.still_safe(early)
+    approval.share(people.supervisor, spring, people.state.organisation, ["summary"])
     with pytest.raises(Conflict, match="overlaps this one"):
         released(early, people.analyst, people.supervisor)
     texts = [text_of(each, "stakeholder") for each in (spring, early, prepared(people.analyst, quarter))]
@@ -215,22 +218,53 @@ def test_the_external_monitor_writes_and_approves_its_own_out_of_staffs_sight(pe
     assert not any(each in text for each in ("Staff's own", "Old."))
 
 
-def test_a_sanction_is_in_the_annex_and_a_wall_hides_that_edition(people):
+def test_sanctions_and_measures_are_in_the_annex_and_a_wall_hides_that_edition(people, browse):
     company, at = people.rival.organisation, eastern(2025, 2, 3)
-    case = Case.objects.create(number="WS-1", kind="sanction", organisation=company, created_at=at, opened_at=at)
-    said = {"type": "sanction", "provision": "III.A.4", "conduct": "A false outage.", "amount": "5000"}
-    Event.objects.create(case=case, sequence=1, move="notify", internal=False, at=at, values=said)
+    limit = {"type": "virtual", "limit": "5", "locations": "Maine", "first_day": "2024-12-01"}
+    notices = [
+        ("sanction", at, {"type": "sanction", "provision": "III.A.4", "conduct": "A false outage.", "amount": "5000"}),
+        ("measure", eastern(2024, 11, 3), {**limit, "grounds": "Still in force.", "last_day": "2025-01-01"}),
+        ("measure", eastern(2024, 11, 3), {**limit, "grounds": "Over by then.", "last_day": "2024-12-31"}),
+    ]
+    for number, (kind, at, said) in enumerate(notices):
+        case = Case.objects.create(number=number, kind=kind, organisation=company, created_at=at, opened_at=at)
+        Event.objects.create(case=case, sequence=1, move="notify", internal=False, at=at, values=said)
     conduct.raise_wall(people.supervisor, people.supervisor2, company, "A relative works there.")
-    report = prepared(people.analyst, brief(people.analyst, "annex"))
-    assert "Beta Generation III.A.4 A false outage. Sanction of $5,000.00" in text_of(report, "commission")
+    publication = brief(people.analyst, "annex")
+    write(people.analyst, publication, "Beta Generation was fined.", audience="commission")
+    report = prepared(people.analyst, publication)
+    text = text_of(report, "commission")
+    assert "Beta Generation III.A.4 A false outage. Sanction of $5,000.00" in text
+    assert ("Still in force. Limit on virtual bids" in text, "Over by then" in text) == (True, False)
     assert [each.kind for each in services.library(people.supervisor2).get().readable] == [
         "board",
         "stakeholder",
         "public",
     ]
+    assert "fined" not in browse("supervisor2").get(publication.get_absolute_url()).text
+    assert [
+        Entry.visible_to(x).filter(detail__contains="fined").count() for x in (people.supervisor, people.supervisor2)
+    ] == [1, 0]
     approval.submit(people.analyst, report)
     with pytest.raises(Conflict, match="A wall"):
         approval.approve(people.supervisor2, report)
+
+
+def test_writers_approve_only_what_another_approver_puts_forward(people, browse):
+    publication = brief(people.supervisor, "recommendations")
+    advice = {"text": "Mine.", "made_on": "2025-01-02", "status_on": "2025-01-02", "priority": "high", "status": "open"}
+    browse("supervisor2").post("/recommendations/new/", {**advice, "audience": "public"})
+    report = prepared(people.analyst, publication)
+    with pytest.raises(Refused, match="Nobody could approve"):
+        approval.submit(people.analyst, report)
+    assert released(report, people.supervisor, people.supervisor2).state == "released"
+
+
+def test_a_month_cannot_go_out_before_it_is_over(people):
+    with clock.set_to(eastern(2025, 1, 31, 23, 59)):
+        report = prepared(people.analyst, "2025-01")
+    with pytest.raises(Refused, match="before its period ended"):
+        approval.submit(people.analyst, report)
 
 
 def test_commentary_is_never_lost_or_sent_wider_by_accident(people, browse):

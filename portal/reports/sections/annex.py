@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import QuerySet
 
+from portal.cases.kinds import measure
 from portal.cases.kinds.sanction import TYPES
 from portal.cases.models import Event
 from portal.core import clock, formats
@@ -15,12 +17,13 @@ from portal.reports.periods import Period
 from portal.reports.sections.mitigation import APPLIED
 from portal.reports.sections.scope import Scope
 
+CASES = "the monitor's case records."
 PRINTED = 60
 BATCH = 200
 
 
-def sanctions(period: Period) -> QuerySet[Event]:
-    notices = Event.objects.filter(case__kind="sanction", move="notify", at__date__range=period.span)
+def _notices(kind: str, period: Period) -> QuerySet[Event]:
+    notices = Event.objects.filter(case__kind=kind, move="notify", at__date__lte=period.last)
     return notices.select_related("case__organisation").order_by("at")
 
 
@@ -73,6 +76,19 @@ def _sanction(notice: Event) -> list[Cell]:
     ]
 
 
+def _measures(period: Period) -> Iterator[list[Cell]]:
+    """Those noticed in the period, or in force during it."""
+    for notice in _notices("measure", period):
+        said, case = notice.values, notice.case
+        first, last = (date.fromisoformat(said[name]) for name in ("first_day", "last_day"))
+        lifted = case.events.filter(state="lifted").values_list("at", flat=True).first()
+        if (clock.day_of(lifted) if lifted else last) >= period.first:
+            terms = f"{said['limit']} MW at {said['locations']}" if said["type"] == "virtual" else said["authority"]
+            remedy = f"{measure.TYPES[said['type']]}: {terms}, {formats.day_range(first, last)}"
+            remedy += f"; lifted {formats.day(clock.day_of(lifted))}" if lifted else ""
+            yield [formats.day(clock.day_of(notice.at)), str(case.organisation), said["grounds"], remedy]
+
+
 def build(scope: Scope) -> Iterator[Piece]:
     yield Text("This annex is filed in confidence under 18 CFR 388.112.")
     if applied := scope.applied:
@@ -81,9 +97,11 @@ def build(scope: Scope) -> Iterator[Piece]:
         headings = ["Day", "Company", "Resource", "Conduct", "Remedy"]
         yield Table("Mitigation applied, by day", headings, list(_days(applied)), printed=PRINTED, source=APPLIED)
     else:
-        yield Text("No mitigation in this period has been confirmed as applied.")
-    if rows := [_sanction(each) for each in sanctions(scope.period)]:
+        yield Text("No mitigation of an offer in this period has been confirmed as applied.")
+    if rows := list(_measures(scope.period)):
+        yield Table("Mitigation measures", ["Notice", "Company", "Conduct", "Remedy"], rows, source=CASES)
+    if rows := [_sanction(x) for x in _notices("sanction", scope.period).filter(at__date__gte=scope.period.first)]:
         headings = ["Day", "Company", "Provision", "Conduct", "Remedy"]
-        yield Table("Warnings and sanctions", headings, rows, source="the monitor's case records.")
+        yield Table("Warnings and sanctions", headings, rows, source=CASES)
     else:
         yield Text("No warning or sanction was given in this period.")

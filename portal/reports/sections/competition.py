@@ -65,7 +65,7 @@ def _pivotal(scope: Scope) -> list[Figure]:
         return []
     tested, pivotal = sum(day.tested_hours for day in days), sum(day.pivotal_hours for day in days)
     # Whether anyone is pivotal is a fact about everyone's offers, so everyone who offered makes up the figure.
-    groups, partial = [_summed(day.offered_mwh for day in days)], scope.partial(day.day for day in days)
+    groups, partial = [_summed(day.offered_mwh for day in days)], scope.lacks_hours(tested)
     share = ratio(100 * pivotal, tested, 1, "%", partial=partial, groups=groups)
     return [
         Figure("Real-time hours with a pivotal supplier", replace(share, value=Decimal(pivotal), unit=""), sums=True),

@@ -20,7 +20,7 @@ def _gaps(scope: Scope) -> pl.DataFrame:
 
 def headline(scope: Scope) -> list[Figure]:
     gaps = _gaps(scope)
-    number = mean(gaps["gap"].abs(), 100, 2, "$/MWh", partial=scope.partial(gaps["day"]))
+    number = mean(gaps["gap"].abs(), 100, 2, "$/MWh", partial=scope.lacks_hours(gaps.height))
     return [Figure("Mean absolute gap between the two prices", number)]
 
 

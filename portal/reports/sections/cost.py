@@ -29,7 +29,7 @@ def _cost(hours: pl.DataFrame, *units: str, partial: bool = False) -> list[Numbe
 
 def _figures(scope: Scope, column: str) -> list[Figure]:
     hours, name = _priced(scope, column), MARKETS[column].lower()
-    total, weighted = _cost(hours, "$ million", "$/MWh", partial=scope.partial(hours["day"]))
+    total, weighted = _cost(hours, "$ million", "$/MWh", partial=scope.lacks_hours(hours.height))
     return [Figure(f"Energy cost at {name} prices", total, sums=True), Figure(f"Load-weighted {name} price", weighted)]
 
 

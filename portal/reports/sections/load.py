@@ -23,7 +23,7 @@ def _numbers(hours: pl.DataFrame, *units: str, partial: bool = False) -> list[Nu
 
 
 def headline(scope: Scope) -> list[Figure]:
-    average, peak, energy = _numbers(scope.load, "MW", "MW", "GWh", partial=scope.partial(scope.load["day"]))
+    average, peak, energy = _numbers(scope.load, "MW", "MW", "GWh", partial=scope.lacks_hours(scope.load.height))
     return [Figure("Mean load", average), Figure("Peak load", peak), Figure("Energy", energy, sums=True)]
 
 

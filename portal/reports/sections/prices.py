@@ -43,7 +43,7 @@ def headline(scope: Scope) -> list[Figure]:
     figures = [
         Figure(
             f"Mean {name.lower()} price at the Hub",
-            mean(scope.hub[column], 100, 2, "$/MWh", partial=scope.partial(scope.hub.drop_nulls(column)["day"])),
+            mean(scope.hub[column], 100, 2, "$/MWh", partial=scope.lacks_hours(scope.hub[column].count())),
         )
         for column, name in MARKETS.items()
     ]
@@ -88,7 +88,7 @@ def _zones(scope: Scope) -> Iterator[Piece]:
         own = zones.filter(location=zone)
         pairs = None if beside is None else beside.filter(location=zone)
         spread = Number(None) if pairs is None else mean(pairs["da_lmp"] - pairs["hub"], 100, 2, signed=True)
-        means = [mean(own[name], 100, 2, partial=scope.partial(own.drop_nulls(name)["day"])) for name in MARKETS]
+        means = [mean(own[name], 100, 2, partial=scope.lacks_hours(own[name].count())) for name in MARKETS]
         rows.append([locations.title(zone), *means, spread])
     headings = ["Zone", "Day-ahead ($/MWh)", "Real-time ($/MWh)", "Day-ahead less the Hub ($/MWh)"]
     yield Table("Mean price, by zone", headings, rows, source=SOURCE)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from calc.clocks.hours import days_between
+from calc.clocks.hours import days_between, hours_of
 from calc.rulebooks import Rulebook
 from calc.screens.rounding import Exact, quotient
 from portal.core import formats
@@ -83,13 +83,18 @@ class Scope:
     def partial(self, days: Iterable[date]) -> bool:
         return 0 < len(set(days)) < self.period.days
 
+    def lacks_hours(self, hours: int) -> bool:
+        return 0 < hours < sum(len(hours_of(day)) for day in self.days)
+
     def covers(self, days: Iterable[date], hours: int | None = None) -> Text:
         days, counted = set(days), "" if hours is None else f" ({formats.count(hours, 'hour')})"
-        if not self.partial(days):
-            return Text(f"This covers all {self.period.days} days of the period{counted}.")
-        return Text(
-            f"This covers {len(days)} of the period's {self.period.days} days{counted}: {formats.day_ranges(days)}."
-        )
+        if self.partial(days):
+            return Text(
+                f"This covers {len(days)} of the period's {self.period.days} days{counted}: {formats.day_ranges(days)}."
+            )
+        if hours and self.lacks_hours(hours):
+            return Text(f"This covers every day of the period, but some only in part{counted}.")
+        return Text(f"This covers all {self.period.days} days of the period{counted}.")
 
 
 def ratio(numerator: Exact, denominator: Exact, places: int, unit: str = "", **options: Any) -> Number:

@@ -42,7 +42,7 @@ def build(scope: Scope, headlines: Sequence[Callable[[Scope], list[Figure]]]) ->
         return {each.label: each for headline in headlines for each in headline(of) if each.number.value is not None}
 
     if not (now := figures(scope)):
-        yield Text("No data is on file for this period.")
+        yield Text("No key figure of these sections has data for this period.")
         return
     earlier = {
         each.title: figures(scope.over(each))
