@@ -28,7 +28,7 @@ class Pivotal(Result):
     pivotal: list[str]
 
 
-def supply_margin(given: PivotalInput, working: Working) -> Decimal:
+def supply_margin(given: PivotalInput, working: Working, section: str = SECTION) -> Decimal:
     offered = sum(given.offered_mw.values(), Decimal(0))
     margin = offered - (given.load_mw - given.net_import_mw + given.reserve_mw)
     for label, mw in (
@@ -38,7 +38,7 @@ def supply_margin(given: PivotalInput, working: Working) -> Decimal:
         ("Less Operating Reserve", given.reserve_mw),
         ("Supply margin", margin),
     ):
-        working.add(label, mw, "MW", section=SECTION, audience=Audience.STAFF)
+        working.add(label, mw, "MW", section=section, audience=Audience.STAFF)
     return margin
 
 

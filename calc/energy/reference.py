@@ -138,24 +138,32 @@ def _history(given: ReferenceInput, field: str) -> list[tuple[int, int]]:
     return [(_scaled(hour.price), _scaled(hour.fuel_price)) for hour in hours]
 
 
-@calculator("reference-level", "Reference level of an offer block", "III.A.7.2")
-def reference_level(given: ReferenceInput, working: Working) -> ReferenceLevel:
-    """From accepted offers, else from LMPs, each moved to today's fuel price; or from costs, where they govern."""
+def from_history(
+    given: ReferenceInput, working: Working, by_offers: str, by_lmps: str
+) -> tuple[Decimal | None, Decimal | None]:
+    """The accepted-offer level, or else the LMP-based one. Their steps cite the two sections given."""
     offers, lmps = _history(given, "accepted_offers"), _history(given, "dispatched_lmps")
     today, accepted, by_lmp = _scaled(given.fuel_price), None, None
-    working.add("Fuel index today", given.fuel_price or "Not known, so prices are not adjusted", section="III.A.7.3")
-    working.add("Accepted hours", len(offers), section="III.A.7.3")
+    working.add("Fuel index today", given.fuel_price or "Not known, so prices are not adjusted", section=by_offers)
+    working.add("Accepted hours", len(offers), section=by_offers)
     if offers:
         mean, median = Accepted.of(offers).mean_and_median(today, MAX_PLACES)
         accepted = min(mean, median)
-        working.add("Mean", mean, "$/MWh", section="III.A.7.3")
-        working.add("Median", median, "$/MWh", section="III.A.7.3")
-        working.add("Accepted-offer level, the lower of the two", accepted, "$/MWh", section="III.A.7.3")
+        working.add("Mean", mean, "$/MWh", section=by_offers)
+        working.add("Median", median, "$/MWh", section=by_offers)
+        working.add("Accepted-offer level, the lower of the two", accepted, "$/MWh", section=by_offers)
     elif lmps:
         count = lowest_priced(len(lmps), working.rules)
         by_lmp = adjusted_mean(Priced.of(sorted(lmps, key=lambda each: each[0])[:count]), count, today, MAX_PLACES)
         working.cite(working.rules.values.lmp_level_share)
-        working.add(f"LMP-based level, from {count} of {len(lmps)} hours", by_lmp, "$/MWh", section="III.A.7.4")
+        working.add(f"LMP-based level, from {count} of {len(lmps)} hours", by_lmp, "$/MWh", section=by_lmps)
+    return accepted, by_lmp
+
+
+@calculator("reference-level", "Reference level of an offer block", "III.A.7.2")
+def reference_level(given: ReferenceInput, working: Working) -> ReferenceLevel:
+    """From accepted offers, else from LMPs, each moved to today's fuel price; or from costs, where they govern."""
+    accepted, by_lmp = from_history(given, working, "III.A.7.3", "III.A.7.4")
     cost = None if given.cost_based is None else to_cent(given.cost_based)
     working.add("Cost-based level", "None" if cost is None else cost, "$/MWh", section="III.A.7.5")
 

@@ -118,6 +118,16 @@ def _check(resources: list[HeldResource]) -> None:
             )
 
 
+def explain_held(each: HeldResource, working: Working) -> bool:
+    """Whether the resource is flagged, on its capacity or on its output."""
+    explain_resource(each.id, each.capacity_mw, each.withheld_mw, bool(each.congested), working)
+    fails = exceeds(each.withheld_mw, resource_threshold(each.capacity_mw, bool(each.congested), working.rules))
+    if each.dispatch_mw is None or each.output_mw is None:
+        return fails
+    explain_output(each.id, each.output_mw, each.dispatch_mw, working)
+    return fails or falls_short(each.output_mw, each.dispatch_mw, working.rules)
+
+
 @calculator("physical-withholding", "Physical withholding", "III.A.4.2")
 def physical_withholding(given: WithholdingInput, working: Working) -> Withholding:
     """Whether a resource, or a participant's whole portfolio, holds back too much capacity in an hour."""
@@ -125,12 +135,7 @@ def physical_withholding(given: WithholdingInput, working: Working) -> Withholdi
     rules, flagged = working.rules, []
     cite_resource(working)
     for each in given.resources:
-        explain_resource(each.id, each.capacity_mw, each.withheld_mw, bool(each.congested), working)
-        fails = exceeds(each.withheld_mw, resource_threshold(each.capacity_mw, bool(each.congested), rules))
-        if each.dispatch_mw is not None and each.output_mw is not None:
-            explain_output(each.id, each.output_mw, each.dispatch_mw, working)
-            fails = fails or falls_short(each.output_mw, each.dispatch_mw, rules)
-        flagged += [each.id] * fails
+        flagged += [each.id] * explain_held(each, working)
     capacity = sum((each.capacity_mw for each in given.resources), ZERO)
     withheld = sum((each.withheld_mw for each in given.resources), ZERO)
     explain_portfolio(capacity, len(given.resources), withheld, working)

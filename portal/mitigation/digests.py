@@ -49,22 +49,37 @@ def _offer_hours(inputs: Inputs, day: date, market: Market, offers: pl.DataFrame
     return rows.with_columns(inferred=pl.col("output").is_null().all().over("asset"))
 
 
-def digest(inputs: Inputs, day: date) -> pl.DataFrame:
+def offer_hours(inputs: Inputs, day: date) -> tuple[pl.DataFrame, pl.LazyFrame, pl.LazyFrame] | None:
+    """Both markets' offers, their hours and their blocks, each by `row`. None if no offers are on file."""
     offered = {market: each for market in Market if (each := inputs.frame(MARKETS[market][0], day)) is not None}
     if not offered:
-        return pl.DataFrame(schema=SCHEMA)
+        return None
     # Rows are numbered before any join, since a join can change their order.
     offers = pl.concat(each.with_columns(market=pl.lit(market.value)) for market, each in offered.items())
     offers = offers.with_row_index("row")
     hours = pl.concat(_offer_hours(inputs, day, market, offers) for market in offered).collect().lazy()
-    return _summarise(inputs, day, hours, blocks_of(offers, ["row"]).lazy())
+    return offers, hours, blocks_of(offers, ["row"]).lazy()
+
+
+def reached_blocks(hours: pl.LazyFrame, blocks: pl.LazyFrame) -> pl.LazyFrame:
+    """With no schedule, a block at or below its LMP is taken to have run."""
+    ran = pl.when("inferred").then(pl.col("price") <= pl.col("lmp")).otherwise(pl.col("output") > pl.col("low"))
+    return blocks.join(hours, "row").filter(ran).collect().lazy()
+
+
+def count_accepted(blocks: pl.LazyFrame) -> pl.LazyFrame:
+    alike = blocks.group_by(*WHOSE, "low", "high", "price").agg(pl.col("inferred").any(), hours=pl.len())
+    return alike.group_by(WHOSE).agg(pl.col("inferred").any(), "low", "high", "price", "hours")
+
+
+def digest(inputs: Inputs, day: date) -> pl.DataFrame:
+    found = offer_hours(inputs, day)
+    return pl.DataFrame(schema=SCHEMA) if found is None else _summarise(inputs, day, *found[1:])
 
 
 def _summarise(inputs: Inputs, day: date, hours: pl.LazyFrame, blocks: pl.LazyFrame) -> pl.DataFrame:
     price, lmp, output, inferred = (pl.col(name) for name in ("price", "lmp", "output", "inferred"))
-    # With no schedule, a block at or below its LMP is taken to have run.
-    reached = blocks.join(hours, "row").filter(pl.when(inferred).then(price <= lmp).otherwise(output > pl.col("low")))
-    reached = reached.collect().lazy()
+    reached = reached_blocks(hours, blocks)
     highest = reached.group_by("row").agg(price.get(pl.col("low").arg_max()))
     hours = hours.join(highest, "row", "left").with_columns(in_merit=price <= lmp)
 
@@ -86,13 +101,9 @@ def _summarise(inputs: Inputs, day: date, hours: pl.LazyFrame, blocks: pl.LazyFr
     is_flagged = pl.col("is_flagged") | pl.col("asset").is_in(committed)
     summary = summary.with_columns(flagged=pl.col("operating") * (is_flagged & pl.col("mostly_out"))).collect().lazy()
 
-    accepted = (
+    accepted = count_accepted(
         reached.join(summary.select(*WHOSE, "competitive"), WHOSE)
         .filter(inferred | pl.col("competitive"))
         .with_columns(high=pl.min_horizontal("high", "output"))
-        .group_by(*WHOSE, "low", "high", "price")
-        .agg(inferred.any(), hours=pl.len())
-        .group_by(WHOSE)
-        .agg(inferred.any(), "low", "high", "price", "hours")
     )
     return summary.join(accepted, WHOSE, "left").with_columns(day=day).select(SCHEMA.names()).cast(SCHEMA).collect()

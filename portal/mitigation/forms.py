@@ -23,18 +23,30 @@ OFFERS = {
 }
 
 
-class RunForm(forms.Form):
+class PeriodForm(forms.Form):
     first_day = DayField(label="First Operating Day")
     last_day = DayField(label="Last Operating Day")
-    rules = forms.ChoiceField(label="Rulebook", choices=[(name, name) for name in rulebooks.names()], required=False)
+
+
+class RunForm(PeriodForm):
+    rules = forms.ChoiceField(
+        label="Rulebook",
+        choices=lambda: [(name, name) for name in thresholds.books()],
+        required=False,
+        help_text="A run under the 2006 rules is kept apart, and changes no screening.",
+    )
 
 
 class WhatIfForm(RunForm):
-    changes = ChangesField(
-        lambda: thresholds.changeable(rulebooks.load()),
-        label="Values to change",
-        help_text="Give each in the unit that its name shows.",
-    )
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        super().__init__(data, **options)
+        book = thresholds.books().get(str(self["rules"].value()), rulebooks.load())
+        self.fields["rules"].help_text = ""
+        self.fields["changes"] = ChangesField(
+            lambda: thresholds.changeable(book),
+            label="Values to change",
+            help_text=f"Those of {book.name}. Give each in the unit that its name shows.",
+        )
 
 
 class ConfirmForm(forms.Form):

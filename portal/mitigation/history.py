@@ -47,6 +47,9 @@ class Past:
 class History:
     """Moves forward through a run's days, reading each earlier day's digest once."""
 
+    subject = "blocks"
+    digest = staticmethod(digests.digest)
+
     def __init__(self, inputs: Inputs, *, use_cache: bool = True) -> None:
         self.inputs, self.use_cache = inputs, use_cache
         self._digests: dict[date, pl.DataFrame] = {}
@@ -68,11 +71,11 @@ class History:
                 sources = [files.get((dataset.name, day)) for dataset in digests.SOURCES]
                 earlier = days_between(day - freshness.LONGEST_COMMITMENT, day)
                 key = digests.FORMAT, day, sources, [files.get((data.COMMITMENTS.name, each)) for each in earlier]
-                build = partial(digests.digest, inputs, day)
+                build = partial(self.digest, inputs, day)
                 if not any(sources[: len(data.OFFERS)]):
                     frame = pl.DataFrame(schema=digests.SCHEMA)
                 else:
-                    frame = cache.cached((key, nodes), build) if self.use_cache else build()
+                    frame = cache.cached((self.subject, key, nodes), build) if self.use_cache else build()
                 self._digests[day] = frame
         self._digests = {day: self._digests[day] for day in days}
         return pl.concat(self._digests.values(), rechunk=True)

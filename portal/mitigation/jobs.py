@@ -6,7 +6,7 @@ from typing import Any
 from portal.jobs.models import Job
 from portal.jobs.runner import Progress, handles
 from portal.mitigation import automatic  # noqa: F401
-from portal.mitigation.models import ScreenedDay
+from portal.mitigation.models import Day2006, Run2006, ScreenedDay
 
 
 @handles("screen")
@@ -28,6 +28,20 @@ def run_replay(job: Job, progress: Progress) -> dict[str, Any]:
     from portal.mitigation import comparing
 
     return comparing.replay(ScreenedDay.objects.get(pk=job.params["screened"]))
+
+
+@handles("screen-2006")
+def run_2006(job: Job, progress: Progress) -> dict[str, Any]:
+    from portal.mitigation.isone2006 import runs
+
+    return runs.run(Run2006.objects.get(pk=job.params["run"]), progress)
+
+
+@handles("replay-2006")
+def replay_2006(job: Job, progress: Progress) -> dict[str, Any]:
+    from portal.mitigation.isone2006 import runs
+
+    return runs.replay(Day2006.objects.get(pk=job.params["day"]))
 
 
 @handles("what-if")

@@ -57,7 +57,7 @@ class Levels:
         self.costs, terms = self.inputs.cost_items(day), self.inputs.terms(day)
         offered = dict(self.inputs.rows(data.OFFERED_FUELS, day, "asset", "offered_index"))
         usual = {asset: self.sites.get(asset, UNKNOWN).fuel_index or offered.get(asset, "") for asset in assets}
-        self.indexes = usual | offered
+        self.usual_indexes, self.indexes = usual, usual | offered
         self.past = history.before(day, midpoints, usual)
         self._by_lmp = {asset for asset, _ in self.past.lmps}
         self.lower_cost_fuels = terms.lower_cost_fuels

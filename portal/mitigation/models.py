@@ -270,3 +270,72 @@ class AppliedMitigation(ResourceDay):
             if tests:
                 shown.append(_as_applied(hour, tests))
         return shown
+
+
+class Run2006(MonitorsOnly):
+    """A period under the 2006 text. It replaces no screening, and nothing but its own pages and cases reads it."""
+
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    rulebook = models.CharField(max_length=40)
+    compared_with = models.CharField(max_length=40, blank=True)  # the rulebook in force, in a comparison
+
+    # Pinned as it starts.
+    software = models.CharField(max_length=40, blank=True)
+    newest_input = models.PositiveBigIntegerField(null=True)
+    sites = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["-job__created_at", "id"]
+
+    def __str__(self) -> str:
+        rules = "2006 and 2020" if self.compared_with else "2006"
+        return f"{formats.day_range(self.first_day, self.last_day)} under the {rules} rules"
+
+    def get_absolute_url(self) -> str:
+        return reverse("run-2006", args=[self.pk])
+
+
+class Day2006(MonitorsOnly):
+    run = models.ForeignKey(Run2006, models.PROTECT, related_name="days")
+    day = models.DateField(db_index=True)
+    rule_values = models.JSONField()
+    terms = models.JSONField()
+    summary = models.JSONField()
+    hours = models.JSONField()
+    day_ahead_hours = models.JSONField()
+    in_force = models.JSONField(default=dict)  # in a comparison, the other side's counts
+    differences = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["day", "-run__job__created_at", "id"]
+        constraints = [models.UniqueConstraint(fields=["run", "day"], name="one_day_per_2006_run")]
+
+    def __str__(self) -> str:
+        return f"{formats.day(self.day)} under the 2006 rules"
+
+    def get_absolute_url(self) -> str:
+        return reverse("day-2006", args=[self.pk])
+
+
+class Finding2006(ResourceDay):
+    """A resource's hours that failed conduct, or would get a Default Offer, under the 2006 text."""
+
+    screened = models.ForeignKey(Day2006, models.PROTECT, related_name="findings")
+    conduct_failures = models.PositiveIntegerField()
+    mitigated_hours = models.PositiveIntegerField()
+    types = models.JSONField()
+    hours = models.JSONField()
+    levels = models.JSONField()
+
+    def get_absolute_url(self) -> str:
+        return reverse("finding-2006", args=[self.pk])
+
+    @classmethod
+    def visibility(cls, viewer: Viewer) -> models.Q | bool:
+        return viewer.role in MONITORS
+
+    def levels_for(self, user: Any) -> list[dict[str, Any]]:
+        """Their derivations show what the company's cases settled, so a wall hides them."""
+        return [] if self.organisation_id in Viewer.of(user).walls else list(self.levels)

@@ -31,7 +31,7 @@ def rule_values(rules: rulebooks.Rulebook) -> dict[str, str]:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """A day makes many objects and little garbage, and searching them as they come takes a sixth of its time."""
     gc.disable()
     try:
@@ -108,7 +108,7 @@ class Recorder:
         """Yields each day as it is done."""
         results = screen(self.history, first, last, self._before(first))
         for day in days_between(first, last):
-            with _collector_paused():
+            with collector_paused():
                 self._save_any(next(results)[1])
             yield day
 

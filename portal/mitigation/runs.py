@@ -51,7 +51,7 @@ def _share_out(job: Job, request: RunRequest, newest: int) -> dict[tuple[date, d
         }
 
 
-def _day_summary(day: date, screened: ScreenedDay | None) -> dict[str, Any]:
+def day_summary(day: date, screened: ScreenedDay | None) -> dict[str, Any]:
     if screened is None:
         nothing = dict.fromkeys(("pivotal_hours", "conduct_failures", "mitigated_offer_hours"))
         return {"day": day.isoformat(), **nothing, "note": "No offers are on file."}
@@ -93,4 +93,4 @@ def run(job: Job, progress: runner.Progress) -> dict[str, Any]:
 
     screened = {each.day: each for each in done.defer("hours", "day_ahead_hours", "terms", "sites", "offered_mwh")}
     days_run = days_between(request.first_day, request.last_day)
-    return {"rulebook": request.rules, "days": [_day_summary(day, screened.get(day)) for day in days_run]}
+    return {"rulebook": request.rules, "days": [day_summary(day, screened.get(day)) for day in days_run]}

@@ -8,6 +8,7 @@ from django.db import transaction
 from pydantic import BaseModel
 
 from calc import rulebooks
+from calc.rulebooks import isone_2006
 from portal.accounts.models import User
 from portal.audit import log
 from portal.core import clock, formats
@@ -19,7 +20,7 @@ from portal.jobs.models import Job
 from portal.marketdata.datasets import OFFERS
 from portal.marketdata.models import Partition, newest_partition
 from portal.mitigation import thresholds
-from portal.mitigation.models import AppliedMitigation, Finding, ScreenedDay, WhatIf
+from portal.mitigation.models import AppliedMitigation, Day2006, Finding, Run2006, ScreenedDay, WhatIf
 from portal.mitigation.signals import confirmed
 
 MAX_DAYS = 366
@@ -41,12 +42,9 @@ class RunRequest(BaseModel, frozen=True):
 def _request(user: User | None, first_day: date, last_day: date, rules: str) -> RunRequest:
     if user:
         require_role(user, STAFF, "screen offers")
-    try:
-        request = RunRequest(
-            first_day=first_day, last_day=last_day, rules=rulebooks.load(rules or rulebooks.DEFAULT).name
-        )
-    except rulebooks.UnknownRulebook as error:
-        raise Refused(str(error)) from None
+    request = RunRequest(first_day=first_day, last_day=last_day, rules=rules or rulebooks.DEFAULT)
+    if request.rules not in thresholds.books():
+        raise Refused(f"There is no rulebook named {rules!r}. Choose from: {', '.join(thresholds.books())}.")
     if last_day < first_day:
         raise Refused(f"The last day, {formats.day(last_day)}, is before the first. Swap them.")
     if request.days > MAX_DAYS:
@@ -60,9 +58,31 @@ def _request(user: User | None, first_day: date, last_day: date, rules: str) -> 
 
 @transaction.atomic
 def start_run(user: User | None, first_day: date, last_day: date, rules: str = "") -> Job:
+    if rules == isone_2006.NAME:
+        return start_2006(user, first_day, last_day).job
     request = _request(user, first_day, last_day, rules)
     job = runner.enqueue(user, "screen", f"Screen {request}", **request.model_dump(), seen=newest_partition())
     log.record(user, "screening.requested", request, job=job.pk, rules=request.rules)
+    return job
+
+
+@transaction.atomic
+def start_2006(user: User | None, first_day: date, last_day: date, *, compare: bool = False) -> Run2006:
+    request = _request(user, first_day, last_day, isone_2006.NAME)
+    run = Run2006(first_day=first_day, last_day=last_day, rulebook=request.rules)
+    run.compared_with = rulebooks.DEFAULT if compare else ""
+    run.job = runner.enqueue(user, "screen-2006", f"Screen {run}", run=run.pk)
+    run.save(force_insert=True)
+    log.record(user, "screening-2006.requested", request, id=run.pk, compared_with=run.compared_with)
+    return run
+
+
+@transaction.atomic
+def start_replay_2006(user: User | None, day: Day2006) -> Job:
+    if user:
+        require_role(user, STAFF, "replay a screening")
+    job = runner.enqueue(user, "replay-2006", f"Replay {day}", day=day.pk)
+    log.record(user, "screening-2006.replayed", day.day, run=day.run_id, job=job.pk)
     return job
 
 
@@ -71,7 +91,7 @@ def start_what_if(
     user: User | None, first_day: date, last_day: date, changes: Mapping[str, Decimal], rules: str = ""
 ) -> WhatIf:
     request = _request(user, first_day, last_day, rules)
-    thresholds.check(rulebooks.load(request.rules), changes)
+    thresholds.check(thresholds.books()[request.rules], changes)
     what_if = WhatIf(first_day=first_day, last_day=last_day, rulebook=request.rules, changes=plain(changes))
     what_if.job = runner.enqueue(user, "what-if", f"What-if for {request}", what_if=what_if.pk)
     what_if.save(force_insert=True)

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
-from calc.rulebooks import Rulebook, Value
+from calc import rulebooks
+from calc.rulebooks import Book, Value, isone_2006
 from portal.core.errors import Refused
 from portal.core.forms import CHANGE_PLACES
 
 _RUN_SECTIONS = re.compile(r"III\.1\.9|III\.A\.([4-7]|10|11|12)\b")
+_RUN_SECTIONS_2006 = re.compile(r"III\.A\.5\b|Exhibit 1|Exhibit 2, (2|3\.2\.9)")
 _WHOLE = {
+    "listed_without_obligations": (0, 1),
     "mitigation_takes_lesser": (0, 1),
     "redispatch_spreads_no_load": (0, 1),
     "on_peak_first": (1, 24),
@@ -19,11 +23,19 @@ _WHOLE = {
 }
 
 
-def changeable(rules: Rulebook) -> dict[str, Value]:
-    return {name: value for name, value in rules.values if _RUN_SECTIONS.match(value.section)}
+def books() -> dict[str, Book[Any]]:
+    """Those that a period can be run under."""
+    return {**{name: rulebooks.load(name) for name in rulebooks.names()}, isone_2006.NAME: isone_2006.load()}
 
 
-def check(rules: Rulebook, changes: Mapping[str, Decimal]) -> None:
+def changeable(rules: Book[Any]) -> dict[str, Value]:
+    sections = _RUN_SECTIONS_2006 if rules.name == isone_2006.NAME else _RUN_SECTIONS
+    found = {name: value for name, value in rules.values if sections.match(value.section)}
+    found.pop("other_market_impact_amount", None)  # a run covers the energy markets alone
+    return found
+
+
+def check(rules: Book[Any], changes: Mapping[str, Decimal]) -> None:
     values = changeable(rules)
     for name, number in changes.items():
         if name not in values:

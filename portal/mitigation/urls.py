@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from portal.mitigation.views import findings, levels, runs
 
@@ -21,4 +21,6 @@ urlpatterns = [
     path("reference-levels/<uuid:pk>/", levels.level, name="reference-level"),
     path("reference-levels/<uuid:pk>/export.csv", levels.export_one, name="reference-level-export"),
     path("check-an-offer/", levels.check_offer, name="check-offer"),
+    path("2006/", include("portal.mitigation.isone2006.views")),
+    path("api/v1/2006/", include("portal.mitigation.isone2006.api")),
 ]

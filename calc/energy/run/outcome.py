@@ -16,7 +16,7 @@ CAP, COST_OF_SERVICE = "Offer cap", "Cost of service"
 NO_LEVEL = " has no reference level and"
 
 
-def _change(name: str, before: Decimal, after: Decimal, unit: str = "$/MWh") -> tuple[str, Decimal, str]:
+def change(name: str, before: Decimal, after: Decimal, unit: str = "$/MWh") -> tuple[str, Decimal, str]:
     """A step's label, value and unit."""
     moved = f"is {'raised' if after > before else 'lowered'} from {show(before, unit)} to"
     return f"{name} {'stays at' if after == before else moved}", after, unit
@@ -30,10 +30,10 @@ def _mitigate(result: OfferResult, rules: Rulebook) -> list[Decimal]:
     prices, result.fees = [mitigated_price(block, rules) for block in offer.blocks], mitigated_fees(offer, rules)
     for number, (block, price) in enumerate(zip(offer.blocks, prices, strict=True), 1):
         why = NO_LEVEL * (block.reference is None) if block.evaluated else " is above the obligation and"
-        working.add(*_change(f"Block {number}{why}", block.price, price), section=section)
+        working.add(*change(f"Block {number}{why}", block.price, price), section=section)
     for name, fee, level, after in zip(Fees._fields, offer.fees, offer.fee_levels, result.fees, strict=True):
         if fee is not None and after is not None and (fee or after):
-            working.add(*_change(FEES[name][1] + NO_LEVEL * (level is None), fee, after, "$"), section=section)
+            working.add(*change(FEES[name][1] + NO_LEVEL * (level is None), fee, after, "$"), section=section)
     return prices
 
 
@@ -53,7 +53,7 @@ def _cap(result: OfferResult, prices: list[Decimal], rules: Rulebook) -> None:
         block, before = result.offer.blocks[index], prices[index]
         prices[index] = verified(before, block, rules)
         basis = "no cost-based level" if block.cost is None else f"a cost-based level of {show(block.cost, '$/MWh')}"
-        working.add(*_change(f"Block {index + 1}, with {basis},", before, prices[index]), section=cap.section)
+        working.add(*change(f"Block {index + 1}, with {basis},", before, prices[index]), section=cap.section)
 
 
 def _hold_to_agreement(result: OfferResult, prices: list[Decimal], cost: Decimal) -> None:
@@ -65,7 +65,7 @@ def _hold_to_agreement(result: OfferResult, prices: list[Decimal], cost: Decimal
         add("Stipulated Variable Cost", cost, "$/MWh")
     for index, before in result.before_agreement.items():
         prices[index] = cost
-        add(*_change(f"After consultation, block {index + 1}", before, cost))
+        add(*change(f"After consultation, block {index + 1}", before, cost))
 
 
 def settle_offers(result: HourResult, to_adjust: Iterable[Offer]) -> None:

@@ -13,7 +13,7 @@ from calc.working import Audience, Working
 CONSTRAINED = "III.A.5.2.2"
 
 
-def pivotal_test(hour: Hour, rules: Rulebook) -> Structure | None:
+def pivotal_test(hour: Hour, rules: Rulebook, section: str = pivotal.SECTION) -> Structure | None:
     offered: dict[str, Decimal] = defaultdict(Decimal)
     for asset, offer in hour.offers.items():
         if asset not in hour.slow:
@@ -23,9 +23,9 @@ def pivotal_test(hour: Hour, rules: Rulebook) -> Structure | None:
     working = Working(rules)
     if slow := sum(offer.economic_max for asset, offer in hour.offers.items() if asset in hour.slow):
         label = "Left out: off line, and unable to start within the hour"
-        working.add(label, slow, "MW", section=pivotal.SECTION, audience=Audience.STAFF)
+        working.add(label, slow, "MW", section=section, audience=Audience.STAFF)
     given = pivotal.PivotalInput.model_construct(offered_mw=offered, **hour.system._asdict())
-    margin = pivotal.supply_margin(given, working)
+    margin = pivotal.supply_margin(given, working, section)
     names = frozenset(name for name, mw in offered.items() if pivotal.is_pivotal(mw, margin))
     return Structure(dict(offered), margin, names, working)
 

@@ -15,7 +15,7 @@ from portal.mitigation.models import AppliedMitigation, Finding, ReferenceLevel
 from portal.mitigation.views.listing import filtered, findings_for
 
 
-def _chosen_hour(request: SignedIn, hours: list[dict[str, Any]]) -> dict[str, Any]:
+def chosen_hour(request: SignedIn, hours: list[dict[str, Any]]) -> dict[str, Any]:
     """The hour asked for; else the first that is mitigated; else the first."""
     key = request.GET.get("hour")
     choices = [each for each in hours if each["key"] == key] if key else hours
@@ -44,7 +44,7 @@ def finding(request: SignedIn, pk: UUID) -> HttpResponse:
         "level": ReferenceLevel.visible_to(request.user).filter(**whose).first(),
         "cases": found.cases.model.visible_to(request.user).filter(resource=found.resource_id, day=found.day),
     }
-    return render(request, "mitigation/finding.html", context | _chosen_hour(request, found.hours))
+    return render(request, "mitigation/finding.html", context | chosen_hour(request, found.hours))
 
 
 @only(SUPERVISORS)
@@ -76,4 +76,4 @@ def applied(request: SignedIn, pk: UUID) -> HttpResponse:
         record.cases.model.visible_to(request.user).filter(applied=record).select_related("organisation", "assignee")
     )
     context = {"applied": record, "cases": cases.prefetch_related("deadlines")}
-    return render(request, "mitigation/applied.html", context | _chosen_hour(request, record.hours))
+    return render(request, "mitigation/applied.html", context | chosen_hour(request, record.hours))

@@ -6,14 +6,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from calc import rulebooks
 from calc.energy.kinds import Type
 from portal.accounts.access import SignedIn, only
 from portal.accounts.models import Organisation, Resource
 from portal.core import formats
 from portal.core.pages import form_page, page_of, posted
 from portal.core.roles import MONITORS, STAFF
-from portal.mitigation import automatic, freshness, services
+from portal.mitigation import automatic, freshness, services, thresholds
 from portal.mitigation.forms import RunForm, WhatIfForm
 from portal.mitigation.models import ScreenedDay, WhatIf
 from portal.mitigation.views.listing import findings_for
@@ -83,7 +82,7 @@ def what_ifs(request: SignedIn) -> HttpResponse:
 @only(STAFF)
 def what_if_new(request: SignedIn) -> HttpResponse:
     day = request.GET.get("day")
-    form = WhatIfForm(posted(request), initial={"first_day": day, "last_day": day})
+    form = WhatIfForm(posted(request), initial={"first_day": day, "last_day": day, "rules": request.GET.get("rules")})
     intro = "Runs a period under the rulebook and under your values, side by side. It changes no stored result."
 
     def start() -> HttpResponse:
@@ -94,7 +93,7 @@ def what_if_new(request: SignedIn) -> HttpResponse:
 
 def what_if(request: SignedIn, pk: UUID) -> HttpResponse:
     found = WhatIf.visible_or_404(request.user, pk=pk)
-    values = dict(rulebooks.load(found.rulebook).on(found.first_day).values)
+    values = dict(thresholds.books()[found.rulebook].on(found.first_day).values)
     context = {
         "what_if": found,
         "job": found.job,

@@ -1,0 +1,1 @@
+"""One market's Operating Day under the 2006 text."""

@@ -1,0 +1,11 @@
+from calc.rulebooks.isone_2006 import Rules2006, load
+from calc.working import Working
+
+
+class Working2006(Working):
+    usual_rules = staticmethod(load)  # type: ignore[assignment]
+
+    def __init__(self, rules: Rules2006 | None = None) -> None:
+        self.book = rules or load()
+        self.values = self.book.values
+        super().__init__(self.book.shared)
