@@ -14,7 +14,7 @@ def _resource(asset: str) -> dict[str, object]:
 
 
 def _peaking_unit(stage: Stage) -> None:
-    area = {"name": AREA, "locations": HARBOR, "first_day": stage.ago(60)}
+    area = {"area": AREA, "locations": HARBOR, "first_day": stage.ago(60)}
     factors = "Two suppliers are regularly run to relieve the harbor's import limit."
     case = stage.open(46, "analyst", "congestion-area", area | {"ground": "existing", "factors": factors})
     stage.move(46, "supervisor", case, "approve")

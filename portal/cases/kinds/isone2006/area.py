@@ -32,12 +32,12 @@ def areas_on(day: date) -> dict[str, list[str]]:
     """Each area's zones and nodes, by its name."""
     changes = Event.objects.filter(case__kind="congestion-area", move="designate").order_by("at")
     begun = [each for each in changes.values_list("values", flat=True) if each["first_day"] <= day.isoformat()]
-    latest = {each["name"].casefold(): each for each in sorted(begun, key=lambda each: each["first_day"])}
-    return {each["name"]: each["locations"].split(", ") for each in latest.values() if each["locations"]}
+    latest = {each["area"].casefold(): each for each in sorted(begun, key=lambda each: each["first_day"])}
+    return {each["area"]: each["locations"].split(", ") for each in latest.values() if each["locations"]}
 
 
 class AreaForm(MoveForm):
-    name = forms.CharField(label="Name of the area", max_length=80)
+    area = forms.CharField(label="Name of the area", max_length=80)
     locations = forms.CharField(
         label="Its zones and nodes",
         max_length=2000,
@@ -57,7 +57,7 @@ class AreaForm(MoveForm):
         if ground != "existing" and values["first_day"] < clock.today():
             self.add_error("first_day", "A change cannot reach back. Give today or a later day.")
         standing = {name.casefold(): own for name, own in areas_on(values["first_day"]).items()}
-        before = standing.get(values["name"].casefold(), [])
+        before = standing.get(values["area"].casefold(), [])
         if not (values["locations"] or before):
             self.add_error("locations", "No area of this name is designated, so give its zones and nodes.")
         elif ground != "proposal" and set(before) - set(values["locations"].split(", ")):
@@ -91,7 +91,7 @@ class ReportForm(TextForm):
 
 
 def describe(case: Case, values: Values) -> None:
-    case.title = f"Designated Congestion Area: {values['name']}"
+    case.title = f"Designated Congestion Area: {values['area']}"
 
 
 def _noticed_on(case: Case) -> date:
