@@ -42,6 +42,8 @@ class Offer:
     stipulated_cost: Decimal | None = None
     inferred: bool = False
     """A level rests on history that was inferred from prices."""
+    levels_are_ceilings: bool = False
+    """Its blocks have a PUSH level (2006), which a unit may offer up to and is never raised to."""
     known: dict[Any, Any] = field(default_factory=dict, repr=False)
     """Results already worked out for this offer."""
 

@@ -21,9 +21,9 @@ def _peaking_unit(stage: Stage) -> None:
     stage.decide(45, case, "designate", **area)
 
     costs = {"fixed_cost": 2_100_000, "ucap_value": 900_000, "mwh_in_2002": 24_000, "variable_cost": 38}
-    asked = {"area": AREA, "explanation": "The turbine ran for 80 hours in 2002. Its worksheet is attached."}
+    asked = {"area": AREA, "explanation": "The turbine ran for 80 hours in 2002."}
     case = stage.open(42, "participant", "push-level", _resource("71013") | costs | asked)
-    stage.decide(38, case, "deliver", **costs, explanation="The worksheet supports each figure.")
+    stage.decide(38, case, "deliver", **costs, explanation="The company's accounts support each figure.")
     stage.move(30, "participant", case, "file", docket="ER00-1001-000", filed_on=stage.ago(30))
 
 

@@ -189,6 +189,11 @@ def test_stipulated_costs(changes, marginal):
     assert numbers(found, "marginal", "start_up", "no_load") == [marginal, 600, 100]
 
 
+def test_a_result_may_pass_the_bounds_of_its_inputs():
+    found = result("stipulated-cost", option="marginal-cost", fuel_price=10**7, heat_rate=10**7)
+    assert float(found["marginal"]) == 11 * 10**13
+
+
 def test_each_hour_pays_its_highest_basis():
     hours = [
         {"mwh": 10, "lmp": 30, "offer": 70, "reference": 60, "started": True},  # 550 + 100 + 600

@@ -50,6 +50,7 @@ def test_push_clocks_of_five_six_and_ten_business_days(stage):
     stage.decide(case, "deliver")
     assert due(case) == {"push-calculation": march(20), "push-delivery": march(21), "push-filing": march(28)}
     assert working(case, "deliver")["PUSH Reference Level"] == "$200.00/MWh"
+    assert "Monday 17 March 2025" in working(case, "deliver").values()
     assert push_days(14, 18) == [17, 18]
     assert {step["rulebook"] for each in case.deadlines.all() for step in each.steps} == {"isone-2006"}
     letter = stage.letters(case)["Notice of a PUSH Reference Level"]
@@ -113,7 +114,7 @@ def test_a_run_reviews_any_offer_above_a_push_level(stage, price, mitigated):
     day = run(paper.add("constraints", (march(12), 18, "East import", "N2")), day=march(12))
     assert hours(day) == mitigated
     if mitigated:
-        assert hour(day, "18")["blocks"][0]["mitigated_to"] == "200.00"
+        assert [hour(day, key)["blocks"][0]["mitigated_to"] for key in ("18", "19")] == ["200.00", "50.00"]
         assert finding(day).levels[0]["derivation"].startswith("PUSH")
         stage.decide(Case.objects.get(kind="push-level"), "end")
         assert finish(services.start_replay_2006(None, day))["same"]
@@ -124,10 +125,12 @@ def test_a_run_reviews_any_offer_above_a_push_level(stage, price, mitigated):
     ("limits", "ground", "set_to"), [("offers", "reliability-agreement", None), ("levels", "constrained-area", "44.00")]
 )
 def test_an_agreement_limits_offers_or_levels_at_the_days_fuel_price(stage, limits, ground, set_to):
-    """(10 MMBtu at $3, plus $10) and a tenth is $44."""
-    stage.decide(stage.open("reliability-agreement"), "execute", limits=limits, fuel_index="GAS")
+    """The quote is a little over $3/MMBtu; 10 MMBtu, plus $10, and a tenth more is $44."""
+    stage.decide(stage.open("reliability-agreement"), "execute", limits=limits, fuel_index="OIL")
     paper = later_paper().offer([18], march(12), price=100).node(100, [18], march(12))
-    paper.add("fuel", (march(12), "gas", 3, "$/MMBtu")).add("constraints", (march(12), 18, "East import", "N2"))
+    paper.add("fuel", (march(12), "oil", "0.41551", "$/gallon")).add(
+        "constraints", (march(12), 18, "East import", "N2")
+    )
     found = hour(run(paper, day=march(12)), "18")
     assert ([test["type"] for test in found["tests"]], found["blocks"][0]["mitigated_to"]) == ([ground], set_to)
     assert limits == "levels" or found["blocks"][0]["threshold"] == "44.00"

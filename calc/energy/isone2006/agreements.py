@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from calc.energy.isone2006.working import Working2006
+from calc.energy.isone2006.working import Exact, Working2006
 from calc.registry import BadInput, Input, Result, calculator
 from calc.units import NonNegative, Number, show, to_cent
 
@@ -36,9 +36,9 @@ class CostsInput(Input):
 
 
 class Stipulated(Result):
-    marginal: Number
-    start_up: Number
-    no_load: Number
+    marginal: Exact
+    start_up: Exact
+    no_load: Exact
 
 
 @calculator("stipulated-cost", "Stipulated Bid Cost (2006)", COSTS)
@@ -82,8 +82,8 @@ class CompensationInput(CostsInput):
 
 
 class Compensation(Result):
-    payment: Number
-    beyond_lmp: Number
+    payment: Exact
+    beyond_lmp: Exact
 
 
 @calculator("reliability-compensation", "Reliability Agreement compensation (2006)", COMPENSATION)
@@ -113,9 +113,9 @@ class HoldHarmlessInput(Input):
 
 
 class HoldHarmless(Result):
-    lump_sum: Number
-    instalments: list[Number]
-    true_up: Number | None
+    lump_sum: Exact
+    instalments: list[Exact]
+    true_up: Exact | None
 
 
 @calculator("hold-harmless", "Hold-harmless payment (2006)", COSTS)
@@ -145,8 +145,8 @@ class ServiceInput(Input):
 
 
 class ServicePayment(Result):
-    payment: Number
-    carried_out: Number
+    payment: Exact
+    carried_out: Exact
 
 
 @calculator("cost-of-service-payment", "Cost-of-service payment (2006)", SERVICE)

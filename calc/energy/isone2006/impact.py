@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from calc.energy.impact import Impact
-from calc.energy.isone2006.working import Working2006
+from calc.energy.isone2006.working import Exact, Working2006
 from calc.energy.thresholds import LowerOf
 from calc.registry import Input, Result, calculator
 from calc.rulebooks.isone_2006 import Rules2006
@@ -31,6 +30,12 @@ class PriceInput(Input):
     test: TestName = Field(title="Test")
     price: Number = Field(title="Price at the offers ($)", description="In a constrained area: the node's LMP.")
     base: Number = Field(title="Price at reference levels ($)", description="In a constrained area: the Hub's LMP.")
+
+
+class Impact(Result):
+    fails: bool
+    price_impact: Exact
+    threshold: Exact
 
 
 def price_rise(test: TestName, price: Decimal, base: Decimal, working: Working2006, *, published: bool) -> Impact:
@@ -76,8 +81,8 @@ class NcpcInput(Input):
 
 class NcpcImpact(Result):
     fails: bool
-    increase: Number
-    threshold: Number
+    increase: Exact
+    threshold: Exact
 
 
 @calculator("ncpc-impact", "NCPC impact test (2006)", NCPC)

@@ -1,5 +1,13 @@
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import PlainSerializer
+
 from calc.rulebooks.isone_2006 import Rules2006, load
 from calc.working import Working
+
+Exact = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", str, when_used="json")]
+"""A result. A product or quotient of inputs can pass the bounds that they are held to."""
 
 
 class Working2006(Working):

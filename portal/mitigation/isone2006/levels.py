@@ -8,7 +8,7 @@ from calc.energy.cost_based import Cost
 from calc.energy.isone2006 import agreements, delisting, reference
 from calc.energy.isone2006.working import Working2006
 from calc.energy.kinds import Market
-from calc.energy.offers import Fees, is_evaluated
+from calc.energy.offers import Fees, Offer, is_evaluated
 from calc.energy.reference import Method, mostly_out_of_merit
 from calc.rulebooks.isone_2006 import Rules2006
 from calc.units import PRICE_PLACES, megawatts, show, to_cent
@@ -119,6 +119,12 @@ class OfferMaker2006(OfferMaker):
         rows = levels.inputs.rows(data.SCHEDULES, levels.day, "market", "asset", "mode")
         self.self_scheduled = {a for market, a, mode in rows if (market, mode) == (Market.DAY_AHEAD, "self-scheduled")}
         self.largest: dict[str, Decimal] = {}
+        self._push = levels.push
+
+    def offer(self, shape: Shape, market: Market, basis: Basis) -> Offer:
+        offer = super().offer(shape, market, basis)
+        offer.levels_are_ceilings = (shape.asset, shape.participant) in self._push
+        return offer
 
     def note_day_ahead(self, shapes: list[Shape]) -> None:
         self.self_scheduled |= {shape.asset for shape in shapes if shape.must_run}

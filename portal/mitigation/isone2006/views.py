@@ -107,8 +107,9 @@ def replay(request: SignedIn, pk: UUID) -> HttpResponse:
 
 def finding(request: SignedIn, pk: UUID) -> HttpResponse:
     found = Finding2006.visible_or_404(request.user, pk=pk)
+    cause = next((hour["key"] for hour in found.hours if hour["mitigated"] and hour["conduct_failed"]), None)
     context = {"finding": found, "levels": found.levels_for(request.user)}
-    return render(request, "mitigation/isone2006/finding.html", context | chosen_hour(request, found.hours))
+    return render(request, "mitigation/isone2006/finding.html", context | chosen_hour(request, found.hours, cause))
 
 
 urlpatterns = [

@@ -15,9 +15,9 @@ from portal.mitigation.models import AppliedMitigation, Finding, ReferenceLevel
 from portal.mitigation.views.listing import filtered, findings_for
 
 
-def chosen_hour(request: SignedIn, hours: list[dict[str, Any]]) -> dict[str, Any]:
-    """The hour asked for; else the first that is mitigated; else the first."""
-    key = request.GET.get("hour")
+def chosen_hour(request: SignedIn, hours: list[dict[str, Any]], usual: str | None = None) -> dict[str, Any]:
+    """The hour asked for; else the usual one; else the first that is mitigated; else the first."""
+    key = request.GET.get("hour") or usual
     choices = [each for each in hours if each["key"] == key] if key else hours
     if key and not choices:
         raise Http404

@@ -9,9 +9,9 @@ from calc.clocks.hours import hour_ending
 from calc.energy.isone2006.impact import NCPC, ZERO, NcpcInput, SuppliedHour, credit, ncpc_impact
 from calc.energy.isone2006.kinds import ENERGY, Ground
 from calc.energy.isone2006.run.market import NO_MODEL, NO_NCPC, HourResult, MarketDay, Review, Unit
-from calc.energy.isone2006.run.prices import in_constrained_area
+from calc.energy.isone2006.run.prices import energy_prices, in_constrained_area
 from calc.energy.isone2006.working import Working2006
-from calc.energy.offers import Fees, Offer, mitigated_fees, mitigated_price
+from calc.energy.offers import Fees, Offer, mitigated_fees
 from calc.screens.parameters import ECONOMIC_MIN
 from calc.units import show
 
@@ -49,7 +49,7 @@ def _credit(day: MarketDay, period: Period, asset: str, unit: Unit, start: str, 
         assert lmp is not None
         if ECONOMIC_MIN in replaced and mwh <= offer.economic_min:
             mwh = min(mwh, unit.parameter_levels[ECONOMIC_MIN])
-        prices = [mitigated_price(b, result.rules.shared) if ENERGY in replaced else b.price for b in offer.blocks]
+        prices = energy_prices(offer, result.rules, replaced=ENERGY in replaced)
         hours.append(
             SuppliedHour(_fees(offer, result, replaced)["no_load"], mwh, _energy_cost(offer, prices, mwh), lmp)
         )

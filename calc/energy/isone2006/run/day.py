@@ -11,12 +11,12 @@ from calc.energy.isone2006.kinds import ENERGY, Ground
 from calc.energy.isone2006.run.conduct import screen_conduct
 from calc.energy.isone2006.run.credits import MINIMUM_RUN, screen_credits
 from calc.energy.isone2006.run.market import HourResult, MarketDay, Outcome, Review
-from calc.energy.isone2006.run.prices import in_constrained_area, redispatch, screen_prices
+from calc.energy.isone2006.run.prices import energy_prices, in_constrained_area, redispatch, screen_prices
 from calc.energy.isone2006.run.structure import screen_structure
 from calc.energy.isone2006.working import Working2006
 from calc.energy.items import PARAMETERS
 from calc.energy.kinds import Market
-from calc.energy.offers import Fees, Offer, mitigated_fees, mitigated_price
+from calc.energy.offers import Fees, Offer, mitigated_fees
 from calc.energy.run.outcome import NO_LEVEL, change
 from calc.rulebooks.isone_2006 import Rules2006
 
@@ -87,7 +87,7 @@ def _check_average(measures: Sequence[Measure], results: Sequence[HourResult], r
 
 def _default_offer(outcome: Outcome, levels: dict[str, tuple[Decimal, Decimal]], rules: Rules2006) -> None:
     offer, working, replaced = outcome.offer, Working2006(rules), outcome.replaced
-    outcome.prices = [mitigated_price(b, rules.shared) if ENERGY in replaced else b.price for b in offer.blocks]
+    outcome.prices = energy_prices(offer, rules, replaced=ENERGY in replaced)
     for number, (block, price) in enumerate(zip(offer.blocks, outcome.prices, strict=True), 1):
         if ENERGY in replaced:
             why = NO_LEVEL * (block.reference is None) if block.evaluated else " is de-listed and"

@@ -15,12 +15,18 @@ from calc.units import to_cent
 from calc.working import Audience
 
 
+def energy_prices(offer: Offer, rules: Rules2006, *, replaced: bool) -> list[Decimal]:
+    """Each block's, in the Default Offer or as offered."""
+    prices = [mitigated_price(block, rules.shared) if replaced else block.price for block in offer.blocks]
+    return [min(p, b.price) for p, b in zip(prices, offer.blocks, strict=True)] if offer.levels_are_ceilings else prices
+
+
 def _supply(offer: Offer, rules: Rules2006, mitigated: bool) -> list[Supply]:
     if (key := ("supply", mitigated)) not in offer.known:
         cap = to_cent(rules.values.offer_cap.value)
         offer.known[key] = [
-            (min(mitigated_price(b, rules.shared) if mitigated else b.price, cap), b.high - b.low, offer.zone)
-            for b in offer.blocks
+            (min(price, cap), block.high - block.low, offer.zone)
+            for price, block in zip(energy_prices(offer, rules, replaced=mitigated), offer.blocks, strict=True)
         ]
     supply: list[Supply] = offer.known[key]
     return supply

@@ -48,12 +48,12 @@ def amount(model: type[Input], name: str, **options: Any) -> AmountField:
     """A calculator's input as a field of a form."""
     field = model.model_fields[name]
     usual: Values = {"label": field.title, "help_text": field.description or "", "required": field.is_required()}
-    places = 2 if str(field.title).endswith("($)") else 4
-    return AmountField(**{"places": places, "min_value": 0} | usual | options)
+    size = {} if str(field.title).endswith("($)") else {"places": 4, "digits": 11}
+    return AmountField(**usual | size | {"min_value": 0} | options)
 
 
-def count(name: str, trigger: date, working: Working | None = None) -> Deadline:
-    return deadlines.count(name, trigger, under_2006(working) if working else Working2006())
+def count(name: str, trigger: date) -> Deadline:
+    return deadlines.count(name, trigger, Working2006())
 
 
 def timed(name: str, owed_by: Side, trigger: date | None, met_at: datetime | None, **options: Any) -> Clock:

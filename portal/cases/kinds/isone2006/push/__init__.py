@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from calc.clocks.deadline import spell
 from calc.rulebooks import isone_2006
 from calc.working import Working
 from portal.accounts.models import User
@@ -47,14 +48,20 @@ def timer(case: Case) -> tuple[datetime, str] | None:
     return (clock.now(), "restore") if clock.now() < passes else None  # a new holiday put the deadline off
 
 
+def _explain_start(name: str, working: Working) -> None:
+    own = common.under_2006(working)
+    rule, first = own.rules.clocks[name], count(name, clock.today()).due
+    own.add(f"{rule.about} on the next Business Day", spell(first), section=rule.section)
+
+
 def _explain_delivery(case: Case, values: Values, working: Working) -> None:
     forms.explain_level(case, values, working)
-    count("push-effective", clock.today(), working)
+    _explain_start("push-effective", working)
 
 
 def _explain_filing(case: Case, values: Values, working: Working) -> None:
     if clock.now().replace(microsecond=0) > count("push-filing", list(duties(case))[-1].delivered).due_at:
-        count("push-resumption", clock.today(), working)
+        _explain_start("push-resumption", working)
 
 
 def _revised(case: Case, user: User | None) -> str | None:

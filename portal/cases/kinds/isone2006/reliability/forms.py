@@ -121,7 +121,7 @@ class HourForm(forms.Form):
     lmp = amount(CalledHour, "lmp", min_value=None)
     offer = amount(CalledHour, "offer", min_value=None)
     reference = amount(CalledHour, "reference", min_value=None)
-    started = forms.ChoiceField(label="Started", choices=[("", "No"), ("yes", "Yes")], required=False)
+    started = forms.ChoiceField(label="Start", choices=[("", "No"), ("yes", "Yes")], required=False)
 
 
 class ClaimForm(MoveForm):
