@@ -234,7 +234,7 @@ def test_revenues_offset_the_cost_of_service(revenue, outcome):
             {"market": "day-ahead", "hours": [{"impact_failed": True, "price_as_offered": 1}]},
             "both",
         ),
-        ("reference-level-2006", {"flagged_hours": 2, "operating_hours": 1}, "more than"),
+        ("reference-level-2006", {"negotiated": 1, "flagged_hours": 2, "operating_hours": 1}, "more than"),
     ],
 )
 def test_bad_input_is_named(name, given, message):

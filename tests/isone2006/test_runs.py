@@ -49,8 +49,8 @@ def test_the_minimum_run_time_lengthens_it_and_only_the_failing_component_is_set
 
 
 def test_day_ahead_suppliers_are_pivotal_on_the_forecast():
-    forecast = "".join(f"{TIGHT},{each},{1200 if each == 20 else 600}\n" for each in HOURS)
-    day = run(tight(which=DA), f"date,hour_ending,forecast_mw\n{forecast}")
+    forecast = "".join(f"{TIGHT},{each},{'1300,100' if each == 20 else '600,'}\n" for each in HOURS)
+    day = run(tight(which=DA), f"date,hour_ending,forecast_mw,scheduled_import_mw\n{forecast}")
     assert (day.summary["day_ahead_pivotal_hours"], hours(day), day.summary["pivotal_hours"]) == (1, ["DA20"], 8)
     assert steps(day, "DA20")["Supply margin"] == "200 MW"
     assert "forecast" not in " ".join(day.summary["estimates"])

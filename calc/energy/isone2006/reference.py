@@ -37,6 +37,8 @@ class ReferenceInput(Input):
 @calculator("reference-level-2006", "Reference level (2006)", "III.A.5.6.1")
 def reference_level(given: ReferenceInput, working: Working2006) -> reference.ReferenceLevel:
     """From accepted offers, else from LMPs, else as negotiated; only as negotiated if it runs mostly out of merit."""
+    if not (given.accepted_offers or given.dispatched_lmps) and given.negotiated is None:
+        raise BadInput((("accepted_offers",), "give accepted offers, LMPs or a negotiated level"))
     if given.flagged_hours > given.operating_hours:
         raise BadInput((("flagged_hours",), "this cannot be more than all the operating hours"))
     history = reference.ReferenceInput(
@@ -53,7 +55,7 @@ def reference_level(given: ReferenceInput, working: Working2006) -> reference.Re
         )
         working.add("Hours of such days", hours, section=rule.section)
     price, method = choose(accepted, by_lmp, negotiated, flagged=flagged)
-    outcome = "Could not be calculated: there is nothing to go on"
+    outcome = "Could not be calculated: it needs a negotiated level"
     if price is not None and method:
         outcome = f"{show(price, '$/MWh')} ({LABELS[method]})"
     working.add("Reference level", outcome, section=ORDER)

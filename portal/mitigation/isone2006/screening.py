@@ -71,10 +71,13 @@ def _congestion(inputs: Inputs, day: date) -> dict[datetime, dict[str, Decimal]]
 
 def _use_forecast(inputs: Inputs, day: date, hours: Mapping[datetime, Hour]) -> int:
     """Returns how many hours have none, and so keep their actual load."""
-    forecasts, missing = dict(inputs.rows(data.LOAD_FORECAST, day, "hour", "forecast")), 0
+    rows = inputs.rows(data.LOAD_FORECAST, day, "hour", "forecast", "net_import")
+    forecasts, missing = {start: figures for start, *figures in rows}, 0
     for start, imports, reserve in inputs.rows(data.SYSTEM, day, "hour", "net_import", "reserve"):
-        if start in forecasts and None not in (imports, reserve):
-            hours[start].system = System(*map(megawatts, (forecasts[start], imports, reserve)))
+        load, scheduled = forecasts.get(start, (None, None))
+        kw = load, imports if scheduled is None else scheduled, reserve
+        if None not in kw:
+            hours[start].system = System(*map(megawatts, kw))
         elif hours[start].system:
             missing += 1
     return missing
