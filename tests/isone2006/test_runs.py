@@ -8,12 +8,13 @@ from decimal import Decimal
 
 import pytest
 
+from portal.accounts.conduct import raise_wall
 from portal.mitigation import services
 from portal.mitigation.models import AppliedMitigation, Finding, Finding2006, ReferenceLevel, ScreenedDay
 from portal.screens.models import Flag, Measures
 from tests.isone2006.support import finding, hour, hours, keys, run, steps
 from tests.mitigation.paper import COSTS, DA, RT, UNIT, Paper
-from tests.support import HOURS, QUIET, SHARED, TIGHT, finish, load, needs_shared, screen
+from tests.support import HOURS, QUIET, SHARED, TIGHT, finish, load, needs_shared, screen, work
 
 pytestmark = pytest.mark.django_db
 
@@ -220,6 +221,25 @@ def test_the_comparison_on_its_page_and_in_the_api(browse):
     assert "isone-2020" not in working
 
 
+def test_a_wall_hides_how_levels_were_derived(people, browse):
+    found = finding(run(tight()))
+    raise_wall(people.supervisor, people.analyst, found.organisation, "x")
+    for url in (found.get_absolute_url(), f"/api/v1/2006/findings/{found.pk}/"):
+        assert ["median" in browse(who).get(url).text for who in ("supervisor", "analyst")] == [True, False]
+
+
+def test_a_what_if_offers_and_shows_the_2006_values(browse):
+    load(*tight().files())
+    client = browse("analyst")
+    assert "NCPC impact test" in client.get("/what-ifs/new/?rules=isone-2006").text
+    asked = {"first_day": TIGHT, "last_day": TIGHT, "changes-0-name": "general_impact_amount", "changes-0-value": 10}
+    page = client.post(
+        "/what-ifs/new/", asked | {"rules": "isone-2006", "changes-1-name": "offer_cap", "changes-1-value": 60}
+    ).url
+    work()
+    assert client.get(page).text.count("Mitigated in 12 to 14 (general thresholds)") == 1
+
+
 def test_a_replay_uses_the_pinned_data_and_notices_a_change():
     day = run(tight())
     load(*tight(60).files())
@@ -246,6 +266,6 @@ def test_real_june_days():
     files = [*folder.glob("offers/*_2025062[34].csv"), *folder.glob("june-2025/*.csv")]
     load(*(path.read_text() for path in files))
     day = run(day=date(2025, 6, 24))
-    # Two independent programs find nine real-time pivotal hours, and the texts agree on that test.
-    assert (day.summary["pivotal_hours"], day.summary["day_ahead_tested_hours"]) == (9, 24)
+    # A plain script over the same files finds nine in each market.
+    assert (day.summary["pivotal_hours"], day.summary["day_ahead_pivotal_hours"]) == (9, 9)
     assert day.summary["conduct_failures"] > 0
