@@ -34,6 +34,7 @@ benchmark: .venv/tools
 	$(BIN)/python -m tests.benchmarks.commands $(MARKET_FILES)
 	$(BIN)/python -m tests.benchmarks.importing
 	$(BIN)/python -m tests.benchmarks.daily_run
+	$(BIN)/python -m tests.benchmarks.rules_2006 $(MARKET_FILES)
 	$(BIN)/python -m tests.benchmarks.case_pages
 	$(BIN)/python -m tests.benchmarks.settlement
 

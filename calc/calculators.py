@@ -15,6 +15,7 @@ from calc.energy import (
     pivotal,
     reference,
 )
+from calc.energy.isone2006 import calculators as isone2006
 from calc.registry import REGISTRY
 from calc.screens import competition, divergence, ftr_cap, parameters, withholding
 from calc.settlement import allocation, load, penalties, per

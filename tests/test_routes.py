@@ -142,6 +142,19 @@ def expectations(w):
         "what-ifs": [({}, MONITORS, None)],
         "what-if-new": [({}, STAFF, STAFF)],
         "what-if": [(pk(w.what_if), MONITORS, None)],
+        "runs-2006": [({}, MONITORS, None)],
+        "compare-2006": [({}, STAFF, STAFF)],
+        "run-2006": [(pk(w.run_2006), MONITORS, None)],
+        "day-2006": [(pk(w.run_2006.days.get()), MONITORS, None)],
+        "replay-2006": [(pk(w.run_2006.days.get()), NOBODY, STAFF)],
+        "finding-2006": [(pk(w.run_2006.days.get().findings.get()), MONITORS, None)],
+        "api-run-2006-list": [({}, SIGNED_IN, STAFF)],
+        "api-run-2006-detail": [(pk(w.run_2006), MONITORS, NOBODY)],
+        "api-day-2006-list": [({}, SIGNED_IN, NOBODY)],
+        "api-day-2006-detail": [(pk(w.run_2006.days.get()), MONITORS, NOBODY)],
+        "api-day-2006-replay": [(pk(w.run_2006.days.get()), NOBODY, STAFF)],
+        "api-finding-2006-list": [({}, SIGNED_IN, NOBODY)],
+        "api-finding-2006-detail": [(pk(w.run_2006.days.get().findings.get()), MONITORS, NOBODY)],
         "reference-levels-export": [({}, MARKET, None)],
         "reference-level-export": [(pk(w.level), OWNER, None)],
         "check-offer": [({}, MARKET, MARKET)],
@@ -264,6 +277,7 @@ def world(people):
     w.level = ReferenceLevel.objects.get(resource=w.finding.resource)
     w.applied = mitigation.confirm(people.supervisor, w.finding, ["12"], "Looks inflated")
     w.what_if = mitigation.start_what_if(people.analyst, TIGHT, TIGHT, {"general_conduct_floor": Decimal(300)})
+    w.run_2006 = mitigation.start_2006(people.analyst, TIGHT, TIGHT, compare=True)
     w.invoice = invoice(people.participant, DAY)
     w.case = submit(people.participant, [ContentFile(b"Same-day gas was scarce", "a.txt")])
     w.evidence = w.case.attachments.get()

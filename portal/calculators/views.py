@@ -7,13 +7,14 @@ from django.urls import path
 from calc import rulebooks
 from calc.calculators import CALCULATORS
 from calc.registry import Calculator
-from calc.rulebooks import settlement
+from calc.rulebooks import isone_2006, settlement
 from portal.calculators.forms import CalculatorForm
 from portal.core.pages import posted
 
 
 def _rulebooks() -> dict[str, rulebooks.Book[Any]]:
-    return {**{name: rulebooks.load(name) for name in rulebooks.names()}, settlement.NAME: settlement.load()}
+    books: list[rulebooks.Book[Any]] = [*map(rulebooks.load, rulebooks.names()), isone_2006.load(), settlement.load()]
+    return {each.name: each for each in books}
 
 
 def named(name: str) -> Calculator:

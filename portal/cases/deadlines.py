@@ -33,7 +33,7 @@ def count(name: str, trigger: date, working: Working | None = None) -> counting.
 
 
 def _fill(row: Deadline, clock: Clock, section: str) -> None:
-    working = Working(rulebooks.load())
+    working = Working(clock.rules or rulebooks.load())
     row.due_at = row.carries_to = None
     if due := clock.set_for:
         row.about, row.section = clock.about, section

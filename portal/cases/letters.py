@@ -16,7 +16,8 @@ from portal.core.pdf import render_pdf
 
 
 def stationery(case: Case) -> dict[str, Any]:
-    return {"case": case, "issuer": case.office, "rulebook": rulebooks.load(), "version": VERSION, "demo": holds_demo()}
+    rules = case.workflow.rulebook() if case.workflow.rulebook else rulebooks.load()
+    return {"case": case, "issuer": case.office, "rulebook": rules, "version": VERSION, "demo": holds_demo()}
 
 
 def _render(event: Event, letter: Letter) -> bytes:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 
+from calc import rulebooks
 from calc.working import Working
 from portal.accounts.models import User
 from portal.cases.models import AUDIENCES, Case, Event, Side
@@ -119,6 +120,8 @@ class Clock:
     about: str = ""
     rule: str = ""
     """The rulebook's clock, where two deadlines of one case share it."""
+    rules: rulebooks.Rulebook | None = None
+    """For a clock of a text other than the one in force."""
 
 
 @dataclass(frozen=True)
@@ -133,6 +136,8 @@ class Kind:
     """A case is opened by the first."""
     describe: Callable[[Case, Values], None]
     """Set the case's title and subject from the valid fields of its first form."""
+    rulebook: Callable[[], rulebooks.Book[Any]] | None = None
+    """The one that its letters name, if not the one in force."""
     has_party: bool = True
     audience: str = ""
     """Party and audience see the case from its first move that is not internal."""

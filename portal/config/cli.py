@@ -59,7 +59,8 @@ def parser() -> argparse.ArgumentParser:
     mitigate = command("mitigate", "Screen the offers of both markets.", as_json=True)
     mitigate.add_argument("--from", dest="first", required=True, metavar="DAY", help="YYYY-MM-DD")
     mitigate.add_argument("--to", dest="last", required=True, metavar="DAY")
-    mitigate.add_argument("--rules", default="", metavar="NAME", help="the rulebook")
+    mitigate.add_argument("--rules", default="", metavar="NAME", help="isone-2020 (the default) or isone-2006")
+    mitigate.add_argument("--compare", action="store_true", help="run under both of those, side by side")
     mitigate.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="compare with this value changed, as a what-if"
     )

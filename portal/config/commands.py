@@ -33,7 +33,7 @@ from portal.jobs import runner
 from portal.jobs.models import Job
 from portal.marketdata.services import start_import
 from portal.mitigation.models import ScreenedDay, WhatIf
-from portal.mitigation.services import start_replay, start_run, start_what_if
+from portal.mitigation.services import start_2006, start_replay, start_run, start_what_if
 from portal.reports.editions import EditionKind
 from portal.reports.services import start_preview
 
@@ -104,8 +104,24 @@ def _what_if(args: Namespace, first: date, last: date) -> None:
     print(f"Resource-days whose outcome differs: {len(found.differences)}. See {found.get_absolute_url()}")
 
 
+def _compare(args: Namespace, first: date, last: date) -> None:
+    if args.set or args.rules not in ("", "isone-2006", "isone-2020"):
+        raise Refused("--compare runs isone-2006 and isone-2020 as they stand. Leave out --set and --rules.")
+    result = _wait(lambda: start_2006(None, first, last, compare=True).job)
+    if args.json:
+        print(json.dumps(result, indent=2))
+        return
+    days = [day for day in result["days"] if "in_force" in day]
+    _print_days([(d["day"], *side) for d in days for side in ((d, "isone-2006"), (d["in_force"], "isone-2020"))])
+    differing = sum(len(day["differences"]) for day in days)
+    print(f"Resource-days whose outcome differs: {differing}. See {settings.ORIGIN}/2006/{result['run']}/")
+
+
 def mitigate(args: Namespace) -> None:
     first, last = DayField.parse(args.first), DayField.parse(args.last)
+    if args.compare:
+        _compare(args, first, last)
+        return
     if args.set:
         _what_if(args, first, last)
         return

@@ -17,7 +17,7 @@ from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
 from portal.core import clock
 from portal.core.errors import Refused
-from portal.demo import backdrop, cast, proceedings, settlements
+from portal.demo import backdrop, cast, earlier_rules, proceedings, settlements
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
@@ -153,6 +153,7 @@ def load(say: Callable[[str], None]) -> None:
     for request in _requests(quarter.first, today):
         play(request, people)
     proceedings.play_all(people, newest)
+    earlier_rules.play(people)
 
     say("Settling a year of its capacity market…")
     settlements.play(people, today, hourly_from)

@@ -35,6 +35,7 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
         ("Reference levels", "reference-levels", MARKET),
         ("Check an offer", "check-offer", MARKET),
         ("What-ifs", "what-ifs", MONITORS),
+        ("2006 rules", "runs-2006", MONITORS),
     ],
     "Capacity": [
         ("Settlement", "settlements", MONITORS),

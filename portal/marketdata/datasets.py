@@ -41,6 +41,7 @@ DAY_AHEAD_OFFERS = Dataset("day-ahead-offers", "Day-ahead offers", ("hour", "ass
 REAL_TIME_OFFERS = Dataset("real-time-offers", "Real-time offers", ("hour", "asset"), replaces="days", every_hour=True)
 PRICES = Dataset("prices", "Prices", ("hour", "location"), replaces="values", every_hour=True)
 SYSTEM = Dataset("system", "System hours", ("hour",), replaces="values", every_hour=True)
+LOAD_FORECAST = Dataset("load-forecast", "Day-ahead load forecast", ("hour",), every_hour=True)
 FUEL = Dataset("fuel-prices", "Fuel prices", ("day", "index"), "daily")
 OFFERED_FUELS = Dataset("offered-fuels", "Offered fuels", ("day", "asset"), "daily")
 OFFER_PARAMETERS = Dataset("offer-parameters", "Offer parameters", ("day", "asset", "parameter"), "daily")

@@ -52,6 +52,13 @@ SYSTEM = _layout(
     Column("net_import_mw", "net_import", "mw", "2400", blank=True),
     Column("reserve_mw", "reserve", "mw", "2200", blank=True, negative=False),
 )
+LOAD_FORECAST = _layout(
+    data.LOAD_FORECAST,
+    _DATE,
+    _HOUR,
+    _amount("forecast_mw", "forecast", "mw", "13400"),
+    Column("scheduled_import_mw", "net_import", "mw", "2400", needed=False, blank=True),
+)
 FUEL = _layout(
     data.FUEL,
     _DATE,
