@@ -1,3 +1,4 @@
+import os
 from types import SimpleNamespace
 
 import pytest
@@ -62,3 +63,12 @@ def stage(people, time_machine):
 def installation(tmp_path):
     with Installation(tmp_path) as fresh:
         yield fresh
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In CI, a missing browser or server is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and any(map(item.get_closest_marker, ("browser", "services"))):
+        report.outcome, report.longrepr = "failed", f"It was skipped: {report.longrepr}"
+    return report

@@ -7,7 +7,7 @@ import tempfile
 
 os.environ["IMM_DATA_DIR"] = tempfile.mkdtemp(prefix="imm-test-")
 atexit.register(shutil.rmtree, os.environ["IMM_DATA_DIR"], ignore_errors=True)
-for name in ("IMM_DEMO", "IMM_URL", "IMM_MARKET"):
+for name in ("IMM_DEMO", "IMM_URL", "IMM_MARKET", "IMM_PRODUCTION", "IMM_S3_BUCKET", "IMM_OIDC_URL"):
     os.environ.pop(name, None)
 
 from portal.config.settings import *  # noqa: E402, F403

@@ -17,7 +17,7 @@ from portal.audit.models import Entry
 from portal.capacity.models import MonthlyPer
 from portal.cases import engine
 from portal.cases.kinds import KINDS
-from portal.cases.models import CostData, Resettlement
+from portal.cases.models import CostData, Resettlement, SavedView
 from portal.core import clock
 from portal.jobs.models import Job
 from portal.marketdata.models import Upload
@@ -68,6 +68,31 @@ def expectations(w):
         "account_logout": [({}, SIGNED_IN, None)],
         "account_change_password": [({}, SIGNED_IN, SIGNED_IN)],
         "set-password": [({"uidb64": "x", "token": "x"}, ANYONE, None)],
+        "ready": [({}, ANYONE, None)],
+        "metrics": [({}, NOBODY, None)],
+        "api-docs": [({}, ANYONE, None)],
+        "account_reauthenticate": [({}, SIGNED_IN, SIGNED_IN)],
+        "mfa_authenticate": [({}, SIGNED_IN, None)],
+        "mfa_reauthenticate": [({}, SIGNED_IN, None)],
+        "mfa_index": [({}, SIGNED_IN, None)],
+        "mfa_activate_totp": [({}, SIGNED_IN, None)],
+        "mfa_deactivate_totp": [({}, NOBODY, None)],
+        "mfa_view_recovery_codes": [({}, SIGNED_IN, None)],
+        "mfa_generate_recovery_codes": [({}, SIGNED_IN, None)],
+        "openid_connect_login": [({"provider_id": "sso"}, NOBODY, None)],
+        "openid_connect_callback": [({"provider_id": "sso"}, NOBODY, None)],
+        "socialaccount_login_cancelled": [({}, NOBODY, None)],
+        "api-me": [({}, SIGNED_IN, NOBODY)],
+        "api-holidays": [({}, SIGNED_IN, NOBODY)],
+        "api-calendar-feed": [({}, NOBODY, READERS)],
+        "api-person-list": [({}, SIGNED_IN, EDITORS)],
+        "api-person-detail": [({"key": w.person.key}, DIRECTORY | {"participant"}, EDITORS)],
+        "api-person-invite": [({"key": w.person.key}, NOBODY, EDITORS)],
+        "api-person-reset": [({"key": w.person.key}, NOBODY, EDITORS)],
+        "api-saved-view-list": [({}, SIGNED_IN, READERS)],
+        "api-saved-view-detail": [(pk(w.view), {"participant"}, {"participant"})],
+        "api-notification-read": [(pk(w.notice), NOBODY, {"participant"})],
+        "api-notification-read-all": [({}, NOBODY, SIGNED_IN)],
         "account": [({}, SIGNED_IN, SIGNED_IN)],
         "organisations": [({}, DIRECTORY, None)],
         "organisation-new": [({}, EDITORS, EDITORS)],
@@ -344,6 +369,7 @@ def world(people):
         items={"vom": "2"},
     )
     w.notice = Notification.objects.filter(person=people.participant).first()
+    w.view = SavedView.objects.create(person=people.participant, name="Mine")
     w.deadline = w.case.deadlines.get(running=True)
     w.wall = conduct.raise_wall(people.supervisor, people.supervisor2, people.third.organisation, "x")
     w.feed = feeds.issue(people.third)
@@ -375,15 +401,15 @@ def let_in(response):
     return not sent_to_sign_in and response.status_code not in (401, 403, 404, 405)
 
 
+METHODS = {
+    **dict.fromkeys(("api-case-draft", "api-recommendation-detail", "api-calendar-feed"), "put"),
+    **dict.fromkeys(("api-case-file", "api-passage-detail", "api-saved-view-detail"), "delete"),
+    "api-person-detail": "patch",
+}
+
+
 def check_sending(client, name, url, who, senders):
-    puts = ("api-case-draft", "api-recommendation-detail")
-    method = (
-        client.put
-        if name in puts
-        else client.delete
-        if name in ("api-case-file", "api-passage-detail")
-        else client.post
-    )
+    method = getattr(client, METHODS.get(name, "post"))
     changes = Entry.objects.exclude(action__in=("downloaded", "exported")).exclude(topic="session")
     with transaction.atomic():
         before = changes.count()
@@ -398,7 +424,11 @@ def check_reading(client, name, url, who, readers):
     """Returns the secrets that the answer holds."""
     response = client.get(url)
     assert let_in(response) == (who in readers), f"{url} gave {who} {response.status_code}"
-    if name.endswith("-list") and name not in ("api-report-list", "api-publication-list") and who in SIGNED_IN - OWNER:
+    if (
+        name.endswith("-list")
+        and name not in ("api-report-list", "api-publication-list", "api-person-list")
+        and who in SIGNED_IN - OWNER
+    ):
         # Each reader has a notice of the release, and the state one more, of the draft shared with it.
         own = {"api-notification-list": {"rival": 1, "commission": 1, "board": 1, "state": 2}}
         own |= {"api-level-list": {"rival": 1}, "api-resource-list": {"rival": 1}, "api-share-list": {"state": 1}}

@@ -34,7 +34,7 @@ def migrate() -> None:
         connection.close()
 
 
-def _refuse_demo_data() -> None:
+def refuse_demo_data() -> None:
     from portal.accounts.models import holds_demo
 
     if settings.PRODUCTION and holds_demo():
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         django.setup()
         migrate()
-        _refuse_demo_data()
+        refuse_demo_data()
         from portal.config.commands import COMMANDS
 
         return COMMANDS[args.command](args) or 0

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
@@ -5,7 +6,7 @@ import time_machine
 from django.test import Client
 from django.utils import timezone
 
-from portal.accounts import services
+from portal.accounts import tokens
 from portal.accounts.models import User
 from portal.audit.models import Entry
 from tests.conftest import PASSWORD
@@ -38,13 +39,13 @@ def test_a_token_works_until_it_is_revoked_or_expires(people, browse):
     browse("participant").post("/account/", {"revoke": second[:15]})
     client.post("/account/", {"revoke": first[:15]})
     assert (status_with(first), status_with(second)) == (401, 200)
-    with time_machine.travel(timezone.now() + services.TOKEN_LIFE):
+    with time_machine.travel(timezone.now() + timedelta(days=90)):
         assert status_with(second) == 401
 
 
 @pytest.mark.parametrize("change", [{"is_active": False}, {"is_demo": True}])
 def test_a_deactivated_or_demo_person_is_refused_at_every_door(people, browse, settings, change):
-    client, token = browse("analyst"), services.issue_token(None, people.analyst)
+    client, token = browse("analyst"), tokens.issue(None, people.analyst)
     User.objects.filter(username="analyst").update(**change)
     assert (signs_in("analyst"), status_with(token), client.get("/").status_code) == (False, 401, 302)
     assert "demo-password" not in Client().get("/accounts/login/").text

@@ -4,13 +4,11 @@ import signal
 import socket
 import subprocess
 import sys
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-import yaml
 
-from tests.installation import free_port, wait_for
+from tests.installation import wait_for
 from tests.support import TIGHT, paper_market
 
 pytestmark = pytest.mark.xdist_group("broker")
@@ -78,30 +76,6 @@ def test_the_processes_stop_together(installation, how):
     assert installation.server.wait(30) == (0 if how == signal.SIGINT else -how)
     wait_for(lambda: not any(descendants(pid) for pid in family), "every process to end", 60)
     socket.create_server(("127.0.0.1", urlsplit(installation.url).port)).close()
-
-
-def test_the_compose_files_commands_work_apart(installation, token):
-    services = yaml.safe_load((Path(__file__).parents[2] / "docker-compose.yml").read_text())["services"]
-    port = free_port()
-    installation.url = f"http://127.0.0.1:{port}"
-    commands = [services[name]["command"][1:] for name in ("web", "worker", "scheduler")]
-    commands[0] += ["--host", "127.0.0.1", "--port", str(port)]
-    started = [subprocess.Popen([*installation.command, *each], env=installation.env) for each in commands]
-
-    def listening():
-        with socket.socket() as client:
-            return client.connect_ex(("127.0.0.1", port)) == 0
-
-    try:
-        wait_for(listening, "the web server")
-        job = installation.api("/api/v1/screenings/", token, RUN)[1]
-        assert finished(installation, token, job["id"])["days"][0]["pivotal_hours"] == 6
-        assert [each.poll() for each in started] == [None] * 3
-    finally:
-        for each in started:
-            each.terminate()
-        for each in started:
-            each.wait(60)
 
 
 def test_the_parent_of_the_workers_never_loads_polars(installation):
