@@ -2,6 +2,9 @@
 
 # ruff: noqa: F401
 
+from calc.auction import budget, portfolio, triggers
+from calc.auction import pivotal as capacity_pivotal
+from calc.auction.clearing import calculator
 from calc.clocks import deadline
 from calc.energy import (
     commitment,

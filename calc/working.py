@@ -41,10 +41,12 @@ class Working:
         section: str,
         audience: Audience = Audience.OWNER,
         assumed: bool = False,
+        rulebook: str = "",
     ) -> None:
-        text = value if isinstance(value, str) else show(value, unit)
+        """`rulebook` is for a step that rests on another text."""
+        text, book = value if isinstance(value, str) else show(value, unit), rulebook or self.rules.name
         self.steps.append(
-            Step(label=label, value=text, section=section, rulebook=self.rules.name, audience=audience, assumed=assumed)
+            Step(label=label, value=text, section=section, rulebook=book, audience=audience, assumed=assumed)
         )
 
     def cite(self, value: Value) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, datetime, time
+from functools import partial
 from typing import Annotated
 
 from dateutil.relativedelta import relativedelta
@@ -11,6 +12,7 @@ from calc import rulebooks
 from calc.clocks import calendars
 from calc.clocks.hours import DAY, EASTERN, FIRST_DAY, LAST_DAY
 from calc.registry import BadInput, Input, Result, calculator
+from calc.rulebooks import auction
 from calc.working import Working
 
 END_OF_DAY = time(23, 59, 59)
@@ -18,8 +20,13 @@ END_OF_DAY = time(23, 59, 59)
 Day = Annotated[date, Field(ge=FIRST_DAY, le=LAST_DAY)]
 
 
+def clocks(rules: rulebooks.Rulebook) -> dict[str, rulebooks.Clock]:
+    """The rulebook's own, and those of the auction's."""
+    return rules.clocks | auction.load().clocks
+
+
 class DeadlineInput(Input):
-    clock: str = Field(title="Clock", json_schema_extra={"enum": list(rulebooks.load().clocks)})
+    clock: str = Field(title="Clock", json_schema_extra={"enum": list(clocks(rulebooks.load()))})
     trigger: Day = Field(title="Day of the trigger")
     holidays: list[Day] | None = Field(None, title="Holidays", description="Leave out to use the built-in list.")
 
@@ -49,11 +56,10 @@ def spell(day: date) -> str:
 @calculator("deadline", "Deadline", "Appendix A")
 def deadline(given: DeadlineInput, working: Working) -> Deadline:
     """The day and time at which one of the tariff's clocks runs out."""
-    clock = working.rules.clocks.get(given.clock)
+    known = clocks(working.rules)
+    clock = known.get(given.clock)
     if clock is None:
-        raise BadInput(
-            (("clock",), f"no clock is named {given.clock!r}; choose from {', '.join(working.rules.clocks)}")
-        )
+        raise BadInput((("clock",), f"no clock is named {given.clock!r}; choose from {', '.join(known)}"))
     if given.holidays is None:
         return count(clock, given.trigger, calendar_for(clock, working.rules), working)
     return count(clock, given.trigger, calendars.with_holidays(given.holidays), working, built_in=False)
@@ -78,21 +84,22 @@ def count(
     else:
         due = trigger + clock.count * DAY
 
-    section = clock.section
+    book = auction.NAME if clock in auction.load().clocks.values() else ""
+    add = partial(working.add, section=clock.section, rulebook=book)
     direction = "after" if clock.count > 0 else "before"
-    working.add(clock.trigger, spell(trigger), section=section)
+    add(clock.trigger, spell(trigger))
     rule = f"{abs(clock.count)} {clock.unit} {direction}, not counting that day"
-    working.add(clock.about, rule, section=section, assumed=clock.assumed)
+    add(clock.about, rule, assumed=clock.assumed)
     for day, reason in skipped.items():
         assumed = built_in and day.weekday() < calendars.SATURDAY
-        working.add("Skipped", f"{spell(day)} ({reason})", section=section, assumed=assumed)
+        add("Skipped", f"{spell(day)} ({reason})", assumed=assumed)
     ends = clock.ends_at or END_OF_DAY
     hour = f"{clock.ends_at:%H:%M}" if clock.ends_at else "end of day"
-    working.add("Due", f"{spell(due)}, {hour} Eastern", section=section)
+    add("Due", f"{spell(due)}, {hour} Eastern")
 
     carries_to = None
     if clock.carries_over and calendar.closed(due):
         later = calendar.next_open(due)
         carries_to = datetime.combine(later, ends, EASTERN)
-        working.add(f"May carry over to the next {clock.carries_over}", spell(later), section=section, assumed=True)
+        add(f"May carry over to the next {clock.carries_over}", spell(later), assumed=True)
     return Deadline(due=due, due_at=datetime.combine(due, ends, EASTERN), carries_to=carries_to, skipped=skipped)

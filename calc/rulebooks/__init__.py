@@ -148,8 +148,31 @@ class Book(Entry, Generic[V]):
         return self.model_copy(update={"values": type(self.values)(**fixed)})
 
 
+class OfferReview(Entry):
+    """The review of new resources' offers, which no screening reads."""
+
+    table_period: date
+    """The Capacity Commitment Period that the printed trigger prices are for."""
+    recalculated_from: date
+    recalculation_years: Value
+    import_adder: Value
+    model_years: Value
+    new_generation_years: Value
+    index_months: Value
+    trigger_prices: dict[str, Value]
+    capital_indices: dict[str, str]
+    operating_indices: dict[str, str]
+    counties: dict[str, str]
+
+    @property
+    def listed(self) -> list[Value]:
+        return [*self.trigger_prices.values(), *(each for _, each in self if isinstance(each, Value))]
+
+
 class Rulebook(Book[Values]):
     """The rules of monitoring and mitigation."""
+
+    offer_review: OfferReview
 
 
 class UnknownRulebook(LookupError):

@@ -1,0 +1,1 @@
+"""The Forward Capacity Auction, and the monitor's review of it."""
