@@ -205,7 +205,14 @@ def break_even(given: Project, working: Working) -> BreakEven:
     without, with_one = (sum((row[-2] for row in at_price(price)), ZERO) for price in (ZERO, ONE))
     price = -without / (with_one - without)
     say(working, "Real discount rate, at each year's end", given.discount_percent, "%", section=METHOD)
-    say(working, "Income tax, with a loss set against other income", given.tax_percent, "%", section=METHOD, assumed=True)
+    say(
+        working,
+        "Income tax, with a loss set against other income",
+        given.tax_percent,
+        "%",
+        section=METHOD,
+        assumed=True,
+    )
     say(working, "Net present value with no capacity revenue", decimal(without, 2), "$", section=METHOD)
     say(working, "Value that each $1/kW-month adds, after tax", decimal(with_one - without, 2), "$", section=METHOD)
     say(working, "Price for a net present value of zero, level in real dollars", price, PRICE, section=METHOD)

@@ -33,7 +33,10 @@ def _links(resource: Resource, auction: Auction, known: Mapping[str, Resource]) 
 
 def problems(auction: Auction, rules: AuctionRules) -> Iterator[tuple[str, str]]:
     """Each with the participant that it concerns, if it concerns one."""
-    faults = (*grid.problems(auction.zones, auction.interfaces), *grid.curve_problems(auction.demand_curve, auction.zones))
+    faults = (
+        *grid.problems(auction.zones, auction.interfaces),
+        *grid.curve_problems(auction.demand_curve, auction.zones),
+    )
     yield from (("", f"Zones and curves: {text}.") for _, text in faults)
     if any(end >= start for start, end in pairwise((auction.starting_price, *auction.round_ends))):
         yield "", "Each round must end at a lower price than the one before, and below the starting price."

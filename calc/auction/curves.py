@@ -50,6 +50,9 @@ def _prices(bid: Bid, resource: Resource, terms: Terms) -> Iterator[str]:
             yield f"has a price below {threshold}"
         if any(pair.revised_price is not None and pair.revised_price > pair.price for pair in bid.pairs):
             yield "can be lowered after its review, but not raised"
+        standing = [pair.own_price for pair in bid.falling if not pair.withdrawn]
+        if standing != sorted(standing, reverse=True):
+            yield "would offer more as the price falls; lower a pair no further than the one below it"
     elif bid.kind == BidKind.DYNAMIC or (bid.kind == BidKind.NEW_OFFER and resource.plain_import):
         if highest >= terms.threshold:
             yield f"must be priced below {threshold}"
@@ -82,10 +85,7 @@ def _together(resource: Resource) -> Iterator[str]:
             "Leave at least that, or take out the whole resource (III.13.1.2.3.1)."
         )
     for one, other in combinations(resource.bids_of(BidKind.STATIC, BidKind.EXPORT, BidKind.DYNAMIC), 2):
-        ours, theirs = (
-            {p.price if p.revised_price is None else p.revised_price for p in bid.pairs if not p.withdrawn}
-            for bid in (one, other)
-        )
+        ours, theirs = ({pair.own_price for pair in bid.pairs if not pair.withdrawn} for bid in (one, other))
         for price in sorted(ours & theirs):
             yield (
                 f"The {one.kind.term} and the {other.kind.term} share the price {priced(price)}. "

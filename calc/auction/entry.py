@@ -96,7 +96,7 @@ def _qualified(entry: Entry, bid: Bid, terms: Terms, *, pivotal: bool, benefit: 
         else:
             price, why = price_entered(bid, pair, pivotal=pivotal)
             say(working, label, f"{priced(price)}: {why}", section=f"{SECTION}(b)")
-            lowered = price < (pair.price if pair.revised_price is None else pair.revised_price)
+            lowered = price < pair.own_price
             block = Block(size, price, bid.rationable, bid, mitigated=lowered)
             if bid.kind in FOR_GOOD and not bid.rejected:
                 block, how = _for_good(block, pair, terms, benefit)
@@ -154,7 +154,11 @@ def _new(entry: Entry, terms: Terms, *, pivotal: bool) -> None:
     held = bool(offers) and floor > 0 and len(entry.blocks) < len(steps) + (sum(each.mw for each in steps) < capacity)
     entry.blocks.append(Block(capacity - sum((each.mw for each in entry.blocks), ZERO), floor, rationable))
     if entry.blocks[-1].mw and floor:
-        label = "Its offer goes below the floor, and is raised to it" if held else "No offer is on file: it stays to its floor"
+        label = (
+            "Its offer goes below the floor, and is raised to it"
+            if held
+            else "No offer is on file: it stays to its floor"
+        )
         say(working, label, entry.blocks[-1].mw, "MW", section=f"{SECTION}(a)(iv)", assumed=not offers)
 
 

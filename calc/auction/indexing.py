@@ -78,7 +78,9 @@ def price(model: Model, working: Working) -> budget.BreakEven:
     rules = working.rules.offer_review
     basis = Basis.GENERATOR if model.technology in rules.counties else Basis.DEMAND
     basis = Basis.EFFICIENCY if model.technology == Basis.EFFICIENCY else basis
-    flows = [(name, Flow.CAPITAL if name in rules.capital_indices else Flow.COST, each) for name, each in model.costs.items()]
+    flows = [
+        (name, Flow.CAPITAL if name in rules.capital_indices else Flow.COST, each) for name, each in model.costs.items()
+    ]
     flows += [
         ("energy", Flow.SAVINGS if basis == Basis.EFFICIENCY else Flow.REVENUE, model.energy_revenue),
         ("credits", Flow.REVENUE, model.rec_revenue),

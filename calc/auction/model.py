@@ -58,6 +58,10 @@ class Pair(Input):
     directed_price: Amount | None = None
     withdrawn: bool = False
 
+    @property
+    def own_price(self) -> Decimal:
+        return self.price if self.revised_price is None else self.revised_price
+
 
 class Bid(Input):
     kind: BidKind

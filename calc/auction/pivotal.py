@@ -217,6 +217,16 @@ def capacity_pivotal(given: PivotalInput, working: Working) -> Pivotal:
 def tell(standing: Standing, working: Working) -> None:
     """A resource's result, in words that show nothing of any other supplier."""
     where = " and ".join(zone or "the system" for zone in standing.pivotal_in)
-    say(working, "Pivotal supplier test", f"Its supplier is pivotal in {where}" if where else "Not pivotal", section=SECTION)
+    say(
+        working,
+        "Pivotal supplier test",
+        f"Its supplier is pivotal in {where}" if where else "Not pivotal",
+        section=SECTION,
+    )
     if part := standing.condition:
-        say(working, "This capacity is treated as not pivotal", CONDITIONS[part].capitalize(), section=f"III.A.23.2({part})")
+        say(
+            working,
+            "This capacity is treated as not pivotal",
+            CONDITIONS[part].capitalize(),
+            section=f"III.A.23.2({part})",
+        )

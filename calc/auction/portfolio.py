@@ -55,7 +55,12 @@ def weigh(stakes: Sequence[Stake], starting_price: Decimal, working: Working) ->
             say(working, label, to_cent(amount), "$", section=SECTION + part, staff=True)
         revenues.append(revenue)
     benefit = revenues[1] > revenues[0]
-    say(working, "Portfolio benefit", "Yes: revenue is greater without it" if benefit else "No", section=f"{SECTION}(iii)")
+    say(
+        working,
+        "Portfolio benefit",
+        "Yes: revenue is greater without it" if benefit else "No",
+        section=f"{SECTION}(iii)",
+    )
     return Benefit(revenue_with=to_cent(revenues[0]), revenue_without=to_cent(revenues[1]), portfolio_benefit=benefit)
 
 

@@ -72,7 +72,11 @@ class Outcome(Result):
 
 def _all_or_nothing(resource: Resource) -> bool:
     pairs = [(bid, pair) for bid in resource.bids if bid.kind != BidKind.DYNAMIC for pair in bid.pairs]
-    return len(pairs) == 1 and not (resource.new or pairs[0][0].rationable or pairs[0][1].mw or pairs[0][1].withdrawn)
+    if len(pairs) != 1 or resource.new:
+        return False
+    bid, pair = pairs[0]
+    # An export can always be rationed at its interface (III.13.2.6).
+    return not (bid.rationable or bid.kind in EXPORTS or pair.mw or pair.withdrawn)
 
 
 def pivotal_test(auction: Auction) -> tuple[pivotal.Pivotal, list[Step]]:
@@ -160,7 +164,14 @@ def _award(auction: Auction, held: Held, name: str, standing: pivotal.Standing |
             exported[block.bid.interface] -= size
         if block.proxy and size and (block.own_price is None or price <= block.own_price):
             stood_in += size
-            say(working, "Cleared by proxy only, with no obligation", size, "MW", section="III.13.2.3.2(b)(ii)", assumed=True)
+            say(
+                working,
+                "Cleared by proxy only, with no obligation",
+                size,
+                "MW",
+                section="III.13.2.3.2(b)(ii)",
+                assumed=True,
+            )
     say(working, "Capacity Supply Obligation", cleared - stood_in, "MW", section=prices.SECTION)
     tested = fresh()
     if standing:

@@ -60,7 +60,13 @@ class Clock:
     def _counted(self, price: Decimal) -> Decimal:
         """A constrained zone's own price is the clock's plus that of its curve, so it keeps more supply, or less."""
         offers = [
-            Offer(f"{name} {at}", entry.resource.at, thousandths(cost) - (cost in (entry.floor, 0)), thousandths(block.mw), 0)
+            Offer(
+                f"{name} {at}",
+                entry.resource.at,
+                thousandths(cost) - (cost in (entry.floor, 0)),
+                thousandths(block.mw),
+                0,
+            )
             for name, entry in self.entries.items()
             if not self.stands_aside(name, price)
             for at, (cost, block) in enumerate(entry.offered)

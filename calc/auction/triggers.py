@@ -125,7 +125,9 @@ def _floor(review: Review, *, plain_import: bool, pivotal: bool) -> tuple[Decima
     return _reviewed(review, requested)
 
 
-def offer_floor(review: Review, starting_price: Decimal, working: Working, *, plain_import: bool, pivotal: bool) -> Decimal:
+def offer_floor(
+    review: Review, starting_price: Decimal, working: Working, *, plain_import: bool, pivotal: bool
+) -> Decimal:
     for label, figure in (
         ("Trigger price", review.trigger),
         ("Requested price", review.requested),

@@ -110,7 +110,9 @@ def apply(auction: Auction, scenario: Scenario) -> Auction:
         gone = {link: "" for link in ("repowers", "conditional_on") if getattr(each, link) not in resources}
         resources[name] = each.model_copy(update=gone)
     shift = scenario.demand_shift_mw
-    points = [p.model_copy(update={"mw": p.mw + shift}) if p.zone == SYSTEM and p.mw else p for p in auction.demand_curve]
+    points = [
+        p.model_copy(update={"mw": p.mw + shift}) if p.zone == SYSTEM and p.mw else p for p in auction.demand_curve
+    ]
     if auction.net_icr_mw + shift < 0 or any(point.mw < 0 for point in points):
         raise BadInput((("demand_shift_mw",), "it would take the demand curve below zero MW"))
     update = {"resources": tuple(resources.values()), "demand_curve": tuple(points)}

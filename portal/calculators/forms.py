@@ -25,6 +25,8 @@ def _rows(columns: dict[str, Schema], definitions: Schema, **options: Any) -> Ro
 
 def _field(schema: Schema, definitions: Schema) -> forms.Field:
     schema = _shape(schema)
+    if "$ref" in schema:
+        schema = definitions[schema["$ref"].split("/")[-1]] | schema
     options = {"label": schema["title"], "help_text": schema.get("description", ""), "required": False}
     if "enum" in schema:
         return forms.ChoiceField(choices=[("", "Choose"), *((each, each) for each in schema["enum"])], **options)
@@ -44,6 +46,19 @@ def _field(schema: Schema, definitions: Schema) -> forms.Field:
     return forms.CharField(widget=DayInput if schema.get("format") == "date" else None, **options)
 
 
+def add_problems(form: forms.BaseForm, error: BadInput) -> None:
+    """Put each of a calculator's complaints beside the field, and name the row and column, that it is about."""
+    for place, text in error.problems:
+        field = form.fields.get(name := str(place[0]) if place else "")
+        columns = field.row_form.base_fields if isinstance(field, RowsField) else {}
+        where = [
+            f"Row {part + 1}" if isinstance(part, int) else str(columns[part].label if part in columns else part)
+            for part in place[1:]
+        ]
+        said = f"{', '.join(where)}: {text}." if where else f"{text[0].upper()}{text[1:]}."
+        form.add_error(name if field else None, said)
+
+
 class CalculatorForm(forms.Form):
     def __init__(self, calculator: Calculator, data: Any = None) -> None:
         super().__init__(data)
@@ -58,14 +73,14 @@ class CalculatorForm(forms.Form):
 
     def _value(self, name: str) -> Any:
         value, schema = self.cleaned_data[name], _shape(self.schema["properties"][name])
-        if schema["type"] == "object":
+        if schema.get("type") == "object":
             pairs = {row["key"]: row["value"] for row in value}
             if len(pairs) < len(value) or "" in pairs:
                 raise BadInput(((name,), "give each row a name of its own"))
             return pairs
         if isinstance(value, list):
-            return [{column: None if cell == "" else cell for column, cell in row.items()} for row in value]
-        return re.split(r"[\s,;]+", value) if schema["type"] == "array" else value
+            return [{column: cell for column, cell in row.items() if cell not in ("", None)} for row in value]
+        return re.split(r"[\s,;]+", value) if schema.get("type") == "array" else value
 
     def clean(self) -> None:
         if self.errors:
@@ -74,13 +89,4 @@ class CalculatorForm(forms.Form):
             given = {name: self._value(name) for name, value in self.cleaned_data.items() if value not in ("", None)}
             self.answer = self.calculator.run(given)
         except BadInput as error:
-            for (name, *inner), text in error.problems:
-                field = self.fields[str(name)]
-                columns = field.row_form.base_fields if isinstance(field, RowsField) else {}
-                where = [
-                    f"Row {part + 1}"
-                    if isinstance(part, int)
-                    else str(columns[part].label if part in columns else part)
-                    for part in inner
-                ]
-                self.add_error(str(name), f"{', '.join(where)}: {text}." if where else f"{text[0].upper()}{text[1:]}.")
+            add_problems(self, error)

@@ -7,13 +7,14 @@ from django.urls import path
 from calc import rulebooks
 from calc.calculators import CALCULATORS
 from calc.registry import Calculator
-from calc.rulebooks import settlement
+from calc.rulebooks import auction, settlement
 from portal.calculators.forms import CalculatorForm
 from portal.core.pages import posted
 
 
 def _rulebooks() -> dict[str, rulebooks.Book[Any]]:
-    return {**{name: rulebooks.load(name) for name in rulebooks.names()}, settlement.NAME: settlement.load()}
+    books: list[rulebooks.Book[Any]] = [*map(rulebooks.load, rulebooks.names()), settlement.load(), auction.load()]
+    return {each.name: each for each in books}
 
 
 def named(name: str) -> Calculator:
@@ -36,7 +37,10 @@ def calculate(request: HttpRequest, name: str) -> HttpResponse:
 def rulebook(request: HttpRequest, name: str) -> HttpResponse:
     if (rules := _rulebooks().get(name)) is None:
         raise Http404
-    return render(request, "calculators/rulebook.html", {"rules": rules, "values": dict(rules.values).values()})
+    values = list(dict(rules.values).values())
+    if name == rulebooks.DEFAULT:
+        values += rulebooks.load().offer_review.listed
+    return render(request, "calculators/rulebook.html", {"rules": rules, "values": values})
 
 
 urlpatterns = [

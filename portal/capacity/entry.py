@@ -33,7 +33,7 @@ def spell(column: Column, cell: Any) -> str:
     return str(spellings.get(column.kind, str)(cell))  # type: ignore[operator]
 
 
-def _field(column: Column) -> forms.Field:
+def field_for(column: Column) -> forms.Field:
     options: dict[str, Any] = {"label": label(column), "help_text": column.about, "required": not column.blank}
     if column.choices:
         return forms.ChoiceField(choices=[("", "Choose"), *((each, each) for each in column.choices)], **options)
@@ -48,7 +48,7 @@ class RowForm(forms.Form):
     def __init__(self, layout: Layout, data: Any, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
         self.layout, self.content = layout, b""
-        self.fields.update({column.heading: _field(column) for column in layout.columns})
+        self.fields.update({column.heading: field_for(column) for column in layout.columns})
 
     def clean(self) -> None:
         from portal.marketdata import readers  # Polars must stay out of the parent that forks workers

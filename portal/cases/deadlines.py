@@ -28,7 +28,7 @@ def holiday_changes() -> dict[date, str]:
 def count(name: str, trigger: date, working: Working | None = None) -> counting.Deadline:
     """One of the rulebook's clocks, on the calendar as staff keep it."""
     working = working or Working(rulebooks.load())
-    rule = working.rules.clocks[name]
+    rule = counting.clocks(working.rules)[name]
     return counting.count(rule, trigger, counting.calendar_for(rule, working.rules, holiday_changes()), working)
 
 
@@ -42,13 +42,20 @@ def _fill(row: Deadline, clock: Clock, section: str) -> None:
         working.add("Rule", "The tariff has no clock for this step, so its date is set case by case", section=section)
         working.add("Due", formats.due_time(row.due_at), section=section)
     else:
-        rule = working.rules.clocks[clock.rule or clock.name]
+        rule = counting.clocks(working.rules)[clock.rule or clock.name]
         row.about, row.section = clock.about or rule.about, rule.section
         if clock.trigger:
             found = count(clock.rule or clock.name, clock.trigger, working)
             row.due_at, row.carries_to = found.due_at, found.carries_to
     row.owed_by, row.note, row.optional = clock.owed_by, clock.note[:300], clock.optional
     row.trigger, row.met_at, row.steps = clock.trigger, clock.met_at, working.as_json()
+
+
+def preview(clock: Clock, section: str) -> Deadline:
+    """The deadline that a clock would give, without storing it."""
+    row = Deadline(clock=clock.name, running=not clock.met_at)
+    _fill(row, clock, section)
+    return row
 
 
 def recompute(case: Case) -> list[Moved]:

@@ -142,6 +142,8 @@ class Kind:
     clocks: Callable[[Case], Iterable[Clock]] = lambda case: ()
     timer: Callable[[Case], tuple[datetime, str] | None] = _nothing
     """When time alone will next move the case, and by which move."""
+    links: Callable[[Case, User], Iterable[tuple[str, str]]] = lambda case, user: ()
+    """Other pages about the case that this person may open: each a label and an address."""
 
     @property
     def outsiders(self) -> frozenset[Role]:

@@ -35,7 +35,9 @@ def draw(dice, unit):
             if dice.random() < 0.5:
                 zone[limit] = size(1, 5)
             else:
-                points += curve(zone["id"], [dice.randint(1, 5), 0] if zone["kind"] == "import" else [0, -dice.randint(1, 5)])
+                points += curve(
+                    zone["id"], [dice.randint(1, 5), 0] if zone["kind"] == "import" else [0, -dice.randint(1, 5)]
+                )
     offers = []
     for number in range(dice.randint(2, 6)):
         units = dice.randint(1, 4)
@@ -72,7 +74,9 @@ def surplus(auction, awards):
             return None
         if total(each["id"]) > each.get("maximum_mw", each.get("limit_mw", 10**6)):
             return None
-    curves = {p["zone"]: [q for q in auction["demand_curve"] if q["zone"] == p["zone"]] for p in auction["demand_curve"]}
+    curves = {
+        p["zone"]: [q for q in auction["demand_curve"] if q["zone"] == p["zone"]] for p in auction["demand_curve"]
+    }
     worth = sum(area(points, total(zone)) for zone, points in curves.items())
     return 1000 * (worth - sum(offer["price"] * mw for offer, mw in offers))
 

@@ -44,7 +44,10 @@ def test_it_matches_exhaustive_search(seed):
         assert exhaustive.surplus(auction, result["awards_mw"].values()) == most, auction
         assert result["proven_optimal"]
         for offer in auction["offers"]:
-            assert not Decimal(result["awards_mw"][offer["id"]]) or Decimal(result["prices"][offer["at"]]) >= offer["price"]
+            assert (
+                not Decimal(result["awards_mw"][offer["id"]])
+                or Decimal(result["prices"][offer["at"]]) >= offer["price"]
+            )
 
 
 def test_large_lumps_match_exhaustive_search():
@@ -165,8 +168,8 @@ def test_a_search_that_runs_out_of_time_says_how_far_off_it_may_be():
     offers = [Offer("base", "", 0, 990_000, 0), Offer("unit", "", 3000, 100_000, 80_000)]
     hurried = rulebook.load().with_values({"solver_time": Decimal(0)})
     found = engine.clear(Market([Area("", "system", None, curve)], offers), hurried)
-    # Leaving the unit out loses half of 50 MW times $2.50.
-    assert (found.proven, found.gap, found.awards["unit"]) == (False, 62_500, 0)
+    # The minimum overshoots 1,040 MW by 30, which loses half of 30 MW times $1.50. Nothing proves that the least.
+    assert (found.proven, found.gap, found.awards["unit"]) == (False, 22_500, 80_000)
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,10 @@ def generate(seed, lumpy, rounded):
             {"id": "north", "kind": "export", "maximum_mw": curves[9]["mw"]},
             {"id": "far-north", "kind": "export", "maximum_mw": curves[12]["mw"], "nested_in": "north"},
         ],
-        interfaces=[{"id": "west", "zone": "pool", "limit_mw": 900}, {"id": "border", "zone": "north", "limit_mw": 200}],
+        interfaces=[
+            {"id": "west", "zone": "pool", "limit_mw": 900},
+            {"id": "border", "zone": "north", "limit_mw": 200},
+        ],
         demand_curve=curves,
         resources=resources,
     )

@@ -38,7 +38,7 @@ class Solution:
 
 
 def _with_free_gains(market: Market, awards: Awards) -> Awards:
-    """Switch on whatever costs no surplus, such as price-takers that demand has no use for. The solver is indifferent."""
+    """Switch on what costs no surplus, such as price-takers that demand has no use for. The solver is indifferent."""
     totals = market.totals(awards)
     for offer in (each for each in market.merit_order if each.switched and not awards[each.id]):
         curves = ((market.areas[name].curve, totals[name]) for name in market.paths[offer.at])
@@ -56,7 +56,10 @@ def _search(market: Market, ideal: Awards, tolerance: Fraction, seconds: float) 
     touches = {name: {centre[name] + each for each in NEAR} for name, area in market.areas.items() if area.curve}
     # Should time run out, the offers that clear in full without any lump's help are something to report.
     best: Awards | None = None
-    for on in ({name for name, kw in ideal.items() if kw == market.offers[name].kw}, {name for name in ideal if ideal[name]}):
+    for on in (
+        {name for name, kw in ideal.items() if kw == market.offers[name].kw},
+        {name for name in ideal if ideal[name]},
+    ):
         if best is None and market.allows(awards := fill(market, bounds_with(market, on))):
             best = awards
     while (best is None or bound - market.surplus(best) > tolerance) and (left := stop - monotonic()) > 0:
@@ -80,7 +83,9 @@ def _search(market: Market, ideal: Awards, tolerance: Fraction, seconds: float) 
 def clear(market: Market, rules: AuctionRules) -> Solution:
     ideal, tolerance = fill(market, divisible(market)), Fraction(rules.values.gap_tolerance.value)
     totals = market.totals(ideal)
-    if short := {name: replace(area, least=totals[name]) for name, area in market.areas.items() if totals[name] < area.least}:
+    if short := {
+        name: replace(area, least=totals[name]) for name, area in market.areas.items() if totals[name] < area.least
+    }:
         market = Market(list((market.areas | short).values()), list(market.offers.values()))
     if market.allows(ideal):
         awards, bound = ideal, market.surplus(ideal)

@@ -93,7 +93,9 @@ def areas_of(zones: Sequence[grid.Zone], ties: Sequence[grid.Interface], points:
     areas = [Area(SYSTEM, "system", None, curve(SYSTEM))]
     for zone in sorted(zones, key=lambda each: bool(each.nested_in)):
         own = curve(zone.id)
-        least, most = (None if own or each is None else thousandths(each) for each in (zone.local_sourcing_mw, zone.maximum_mw))
+        least, most = (
+            None if own or each is None else thousandths(each) for each in (zone.local_sourcing_mw, zone.maximum_mw)
+        )
         areas.append(Area(zone.id, zone.kind, zone.nested_in or SYSTEM, own, least or 0, most))
     return areas + [Area(each.id, "interface", each.zone, most=thousandths(each.net_mw)) for each in ties]
 

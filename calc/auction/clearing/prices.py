@@ -77,7 +77,9 @@ class Prices:
             return f"Not cleared: above the clearing price of {priced(price)}"
         if any(self.awards[each.id] < each.kw for each in self.market.earlier(offer)):
             return "Not cleared: the resource's cheaper capacity did not all clear"
-        if offer.site and any(each.site == offer.site and self.awards[name] for name, each in self.market.offers.items()):
+        if offer.site and any(
+            each.site == offer.site and self.awards[name] for name, each in self.market.offers.items()
+        ):
             return "Not cleared: only one resource at its location can"
         if limit := self._stopped_by(offer):
             return f"Not cleared: no room within the limit of {limit}"

@@ -73,8 +73,12 @@ class _Sharing:
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if sum(self.claims(area, middle).values()) < total * WHOLE else (low, middle)
-        claims, awards = {key: each for key, each in self.claims(area, low).items() if each}, {}
-        parts = split(total, {f"{inner:d}{name}": Fraction(each) for (inner, name), each in claims.items()}) if claims else {}
+        claims, awards = {key: each for key, each in self.claims(area, low).items() if each}, Awards()
+        parts = (
+            split(total, {f"{inner:d}{name}": Fraction(each) for (inner, name), each in claims.items()})
+            if claims
+            else {}
+        )
         for key, kw in parts.items():
             awards |= self.spread(key[1:], kw) if key[0] == "1" else {key[1:]: kw}
         return awards

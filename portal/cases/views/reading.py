@@ -37,6 +37,7 @@ def detail(request: SignedIn, number: str) -> HttpResponse:
         "case": case,
         "events": events[::-1],
         "deadlines": Deadline.visible_to(user).filter(case=case),
+        "links": list(case.workflow.links(case, user)),
         "related": display.related(user, case),
         "findings": Link.visible_to(user).filter(case=case).exclude(finding=None).select_related("finding__resource"),
         "has_draft": not has_role(user, MONITORS)
