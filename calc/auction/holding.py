@@ -1,7 +1,7 @@
 """One pass through an auction: entry, the rounds, and then the clearing engine."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 from calc.auction import entry as entering
@@ -59,14 +59,6 @@ def _sites(entries: Mapping[str, Entry]) -> dict[str, str]:
     return sites
 
 
-def _restore(old: Entry, new: Entry) -> None:
-    """The existing resource comes in, with its bids, at the price at which its repowering has left."""
-    say(old.working, "Its repowering did not clear", "It takes part itself", section=f"{SECTION}(e)")
-    if new.offered:
-        left_at = new.offered[0][0]
-        old.blocks = [replace(each, price=min(each.price, left_at)) if each.price else each for each in old.blocks]
-
-
 def hold(auction: Auction, entries: dict[str, Entry], rules: AuctionRules) -> Held:
     areas, sites = areas_of(auction.zones, auction.interfaces, auction.demand_curve), _sites(entries)
     clock = Clock(auction, entries, areas)
@@ -96,7 +88,7 @@ def hold(auction: Auction, entries: dict[str, Entry], rules: AuctionRules) -> He
         new = repowerings.pop(old := max(failed, key=failed.__getitem__))
         out.add(new.resource.id)
         say(new.working, "It did not clear", "The existing resource takes its place", section=f"{SECTION}(e)")
-        _restore(entries[old], new)
+        say(entries[old].working, "Its repowering did not clear", "It takes part itself", section=f"{SECTION}(e)")
     for old in repowerings:
         say(entries[old].working, "Its repowering cleared", "It is permanently de-listed", section=f"{SECTION}(e)")
     working = fresh()

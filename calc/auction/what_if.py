@@ -114,6 +114,6 @@ def apply(auction: Auction, scenario: Scenario) -> Auction:
         p.model_copy(update={"mw": p.mw + shift}) if p.zone == SYSTEM and p.mw else p for p in auction.demand_curve
     ]
     if auction.net_icr_mw + shift < 0 or any(point.mw < 0 for point in points):
-        raise BadInput((("demand_shift_mw",), "it would take the demand curve below zero MW"))
+        raise BadInput((("demand_shift_mw",), "it would take the demand curve or the requirement below zero MW"))
     update = {"resources": tuple(resources.values()), "demand_curve": tuple(points)}
     return auction.model_copy(update=update | {"net_icr_mw": auction.net_icr_mw + shift})

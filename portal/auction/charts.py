@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+Span = tuple[list[float], list[float], list[float]]
+
+
 class _Steps:
     def __init__(self, stack: Stack) -> None:
         self.prices, self.ends = [float(price) for price, _ in stack], list(accumulate(float(mw) for _, mw in stack))
@@ -36,18 +39,15 @@ def _demand(run: Run) -> tuple[list[float], list[float]]:
     return [0, *sizes, sizes[-1]], [prices[0], *prices, 0]
 
 
-def _shade_loss(
-    axes: "Axes", ideal: _Steps, cleared: _Steps, demand: Callable[[float], float], bends: list[float]
-) -> None:
-    """Between what each MW costs and what it would have, were every offer divisible. An absent MW costs its worth."""
-    edges, xs, lows, highs = sorted({0, *ideal.ends, *cleared.ends, *bends}), [], [], []
-    for left, right in pairwise(edges):
+def _loss(ideal: _Steps, cleared: _Steps, demand: Callable[[float], float], bends: list[float]) -> list[Span]:
+    """Each MW's cost if every offer were divisible, and as cleared. A MW that is absent costs what it was worth."""
+    spans = []
+    for left, right in pairwise(sorted({0, *ideal.ends, *cleared.ends, *bends})):
         best, actual = (each.price((left + right) / 2) for each in (ideal, cleared))
-        for mw in (left, right):
-            xs.append(mw)
-            lows.append(demand(mw) if best is None else best)
-            highs.append(demand(mw) if actual is None else actual)
-    axes.fill_between(xs, lows, highs, color=charts.VERMILION, alpha=0.55, lw=0, label="Deadweight loss")
+        if best != actual and right - left > 1 / (2 * KW):
+            lows, highs = ([demand(mw) if each is None else each for mw in (left, right)] for each in (best, actual))
+            spans.append(([left, right], lows, highs))
+    return spans
 
 
 def supply_and_demand(run: Run, *, close: bool) -> str:
@@ -64,21 +64,24 @@ def supply_and_demand(run: Run, *, close: bool) -> str:
         axes.plot(sizes, prices, color=charts.GREEN, label="System demand")
         offered.plot(axes, "Offered", charts.GREY, 1)
         cleared.plot(axes, "Cleared", charts.BLUE, 2)
-        if found.deadweight_loss:
-            _shade_loss(axes, ideal, cleared, demand, sizes)
+        spans = _loss(ideal, cleared, demand, sizes) if found.deadweight_loss else []
+        for at, span in enumerate(spans):
+            axes.fill_between(*span, color=charts.VERMILION, alpha=0.55, lw=0, label="" if at else "Deadweight loss")
         axes.plot([cleared.total], [price], "o", color="black", ms=4)
         axes.set_xlabel("MW")
         axes.xaxis.set_major_formatter("{x:,g}")
         if close:
-            reach = max(3 * abs(cleared.total - ideal.total), cleared.total / 40, 1)
-            axes.set_xlim(max(cleared.total - reach, 0), cleared.total + reach)
-            seen = [price, demand(cleared.total - reach), demand(cleared.total + reach)]
-            axes.set_ylim(max(min(seen) - 0.5, -0.1), max(seen) + 0.5)
+            left = min([cleared.total * (0.999 if spans else 0.975), *(span[0][0] for span in spans)])
+            right = max([cleared.total * (1.001 if spans else 1.025), *(span[0][1] for span in spans)])
+            seen = [price, demand(cleared.total), *(each for span in spans for each in (*span[1], *span[2]))]
+            across, up = max((right - left) / 5, 1), max((max(seen) - min(seen)) / 2, 0.05 if spans else 1)
+            axes.set_xlim(max(left - across, 0), right + across)
+            axes.set_ylim(min(seen) - up, max(seen) + up)
         else:
             takers = offered.ends[0] if offered.prices[:1] == [0] else 0
             axes.set_xlim(0.9 * min(takers, sizes[1] or sizes[2], cleared.total), 1.02 * max(offered.total, sizes[-1]))
 
-    return charts.draw(plot, y_label=PRICE, size=(6.2, 3.2))
+    return charts.draw(plot, y_label=PRICE, size=(6, 3.2))
 
 
 def rounds(run: Run) -> str:
@@ -97,4 +100,4 @@ def rounds(run: Run) -> str:
         axes.set_xlabel("MW still offered, before zonal limits")
         axes.xaxis.set_major_formatter("{x:,g}")
 
-    return charts.draw(plot, y_label=PRICE, size=(6.2, 3.2))
+    return charts.draw(plot, y_label=PRICE, size=(6, 3.2))

@@ -142,6 +142,8 @@ class Kind:
     clocks: Callable[[Case], Iterable[Clock]] = lambda case: ()
     timer: Callable[[Case], tuple[datetime, str] | None] = _nothing
     """When time alone will next move the case, and by which move."""
+    routine: bool = False
+    """The portal makes the same moves for many companies at once, so staff are not told of each."""
     links: Callable[[Case, User], Iterable[tuple[str, str]]] = lambda case, user: ()
     """Other pages about the case that this person may open: each a label and an address."""
 

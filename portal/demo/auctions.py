@@ -120,7 +120,9 @@ def _qualify(story: Story) -> None:
         why = "It asked for no lower price."
         story.decide(mixed, "determine", resource="74002", qualified_mw=100, long_lead=False, explanation=why)
     with story.before(101):
-        story.move("participant", static, "revise", pairs=[{"price": 9.5, "new_price": 5.9}])
+        story.move(
+            "participant", static, "revise", pairs=[{"price": 9.5, "new_price": 5.9}, {"price": 7.5, "new_price": 5.5}]
+        )
     lines = "Every line now in service, and the second harbor circuit."
     story.filing(92, "information", lines=lines, reserve_ratio=1.143, loss_factor=1.08)
     with story.before(85):

@@ -18,6 +18,12 @@ OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-6,
     "mip_feasibility_tolerance": 1e-8,
+    # Rounding the relaxation is nearly optimal already. These spend most of their time presolving small copies of it.
+    "presolve": "off",
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
 }
 
 Terms = list[tuple[int, float]]

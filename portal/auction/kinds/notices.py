@@ -73,6 +73,7 @@ KIND = Kind(
     describe=describe,
     clocks=clocks,
     links=shared.links,
+    routine=True,
     states=STATES,
     moves={
         "enrol": Move("Open", "Your calendar for the auction is set", SYSTEM, ("new",), "open", EnrolForm),

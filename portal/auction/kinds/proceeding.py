@@ -159,7 +159,7 @@ def _follow(case: Case, event: Event) -> None:
 
 def _queues(kind: str, title: str) -> Effect:
     def effect(case: Case, event: Event) -> None:
-        runner.enqueue(event.actor, kind, f"{case.title}: {title}", event=event.pk)
+        runner.enqueue(event.actor, kind, f"{case.title}: {title}", event=event.pk, auction=_auction(case).pk)
 
     return effect
 

@@ -58,8 +58,8 @@ def edit(request: SignedIn, pk: UUID) -> HttpResponse:
 
 
 def _for_monitors(user: User, auction: Auction) -> dict[str, Any]:
-    jobs = Job.visible_to(user).filter(kind__startswith="auction-", title__contains=auction.name).defer("result")
-    latest = jobs.exclude(kind="auction-replay").first()
+    jobs = Job.visible_to(user).filter(kind__startswith="auction-", params__auction=str(auction.pk)).defer("result")
+    latest = jobs.first()
     return {
         "problems": [] if auction.adopted_id else runs.readable(facts.Facts(auction).problems, user),
         "runs": Run.visible_to(user).filter(auction=auction).defer(*BULKY).select_related("created_by"),

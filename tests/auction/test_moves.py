@@ -1,0 +1,43 @@
+from datetime import timedelta
+
+import pytest
+
+from portal.cases import drafts
+from portal.cases.kinds import KINDS
+from portal.core import clock
+from tests.auction.moves import TABLES
+from tests.cases.test_moves import succeeds
+
+
+def walk(paper, case, step):
+    if step[0] == "+":
+        paper.at(*(clock.today() + timedelta(int(step))).timetuple()[:3], 9)
+    elif step in ("tests", "clearing"):
+        paper.run(step)
+    else:
+        paper.move(case, step)
+        paper.work()
+    case.refresh_from_db()
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_who_may_do_what(paper, people, browse, kind):
+    starts = {"auction": lambda: paper.case, "auction-notices": lambda: paper.notices("participant")}
+    case = starts.get(kind, lambda: drafts.start_draft(people.participant, KINDS[kind], paper.values(kind)))()
+    names = [name for name, move in KINDS[kind].moves.items() if not move.aside]
+    clients, opened = {who: browse(who) for who in ("participant", "supervisor")}, set()
+    for state, path, company, staff, supervisor in TABLES[kind]:
+        for step in path.split():
+            walk(paper, case, step)
+        assert case.state == state
+        allowed = {"participant": company, "analyst": staff, "supervisor": f"{staff} {supervisor}"}
+        values = {name: paper.values(kind, name) for name in names}
+        for who in (*allowed, "rival", "external"):
+            expected = set(allowed.get(who, "").split())
+            made = {name for name in names if succeeds(getattr(people, who), case, name, values[name])}
+            assert made == expected, (state, who)
+            if expected and (client := clients.get(who)):
+                assert set(client.get(case.get_absolute_url()).context["moves"]) == expected, (state, who)
+                for name in expected - opened:
+                    assert client.get(f"{case.get_absolute_url()}moves/{name}/").status_code == 200
+                opened |= expected
