@@ -1,6 +1,5 @@
 """Bids, new resources, notices and filings are made through the routes of cases."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -230,7 +229,7 @@ class AwardSerializer(serializers.ModelSerializer[Award]):
     def get_pivotal_test(self, award: Award) -> str:
         return telling.standing(award.found)
 
-    def get_working(self, award: Award) -> Mapping[str, Any]:
+    def get_working(self, award: Award) -> dict[str, Any]:
         return results.steps_for(self.context["request"].user, award)
 
 

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from itertools import accumulate, pairwise
+from math import nan
 from typing import TYPE_CHECKING
 
 from calc.auction.clearing.market import areas_of
@@ -65,8 +66,11 @@ def supply_and_demand(run: Run, *, close: bool) -> str:
         offered.plot(axes, "Offered", charts.GREY, 1)
         cleared.plot(axes, "Cleared", charts.BLUE, 2)
         spans = _loss(ideal, cleared, demand, sizes) if found.deadweight_loss else []
-        for at, span in enumerate(spans):
-            axes.fill_between(*span, color=charts.VERMILION, alpha=0.55, lw=0, label="" if at else "Deadweight loss")
+        if spans:
+            apart = [[each for span in spans for each in (*span[at], nan)] for at in range(3)]
+            axes.fill_between(
+                apart[0], apart[1], apart[2], color=charts.VERMILION, alpha=0.55, lw=0, label="Deadweight loss"
+            )
         axes.plot([cleared.total], [price], "o", color="black", ms=4)
         axes.set_xlabel("MW")
         axes.xaxis.set_major_formatter("{x:,g}")

@@ -25,7 +25,7 @@ def test_who_may_do_what(paper, people, browse, kind):
     starts = {"auction": lambda: paper.case, "auction-notices": lambda: paper.notices("participant")}
     case = starts.get(kind, lambda: drafts.start_draft(people.participant, KINDS[kind], paper.values(kind)))()
     names = [name for name, move in KINDS[kind].moves.items() if not move.aside]
-    clients, opened = {who: browse(who) for who in ("participant", "supervisor")}, set()
+    opened = set()
     for state, path, company, staff, supervisor in TABLES[kind]:
         for step in path.split():
             walk(paper, case, step)
@@ -36,7 +36,8 @@ def test_who_may_do_what(paper, people, browse, kind):
             expected = set(allowed.get(who, "").split())
             made = {name for name in names if succeeds(getattr(people, who), case, name, values[name])}
             assert made == expected, (state, who)
-            if expected and (client := clients.get(who)):
+            if expected and who != "analyst":
+                client = browse(who)
                 assert set(client.get(case.get_absolute_url()).context["moves"]) == expected, (state, who)
                 for name in expected - opened:
                     assert client.get(f"{case.get_absolute_url()}moves/{name}/").status_code == 200
