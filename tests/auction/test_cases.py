@@ -151,10 +151,12 @@ def test_a_limit_cannot_undo_a_bid(paper):
         (NO_REQUEST, {}, "7.856"),
     ],
 )
-def test_a_new_resource_gets_its_floor(paper, package, found, floor):
-    case = paper.decide(paper.project(package=package), **found)
+def test_a_new_resource_gets_its_floor(paper, browse, package, found, floor):
+    case = paper.decide(paper.project(package=package), resource="51", **found)
     assert case.latest("determine").steps[-1]["value"] == f"${floor}/kW-month"
-    assert paper.run().awards.get(resource="N1").found.floor == Decimal(floor)
+    award = paper.run().awards.get(resource="51")
+    assert award.found.floor == Decimal(floor)
+    assert list(browse("analyst").get(award.get_absolute_url()).context["cases"]) == [case]
 
 
 def test_a_request_is_checked_and_a_mixed_project_is_weighted(paper):

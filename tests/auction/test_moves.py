@@ -20,6 +20,10 @@ def walk(paper, case, step):
     case.refresh_from_db()
 
 
+def test_no_two_kinds_share_a_prefix():
+    assert len({kind.prefix for kind in KINDS.values()}) == len(KINDS)
+
+
 @pytest.mark.parametrize("kind", TABLES)
 def test_who_may_do_what(paper, people, browse, kind):
     starts = {"auction": lambda: paper.case, "auction-notices": lambda: paper.notices("participant")}

@@ -80,15 +80,17 @@ def generate(seed, lumpy, rounded):
 def main(seeds):
     rules = rulebook.load()
     for name, shape in SHAPES.items():
-        seconds, outcomes = [], []
+        seconds, elapsed, outcomes = [], [], []
         for seed in range(seeds):
             auction = generate(seed, *shape)
             assert not list(checks.problems(auction, rules))
-            started = time.perf_counter()
+            started, wall = time.process_time(), time.perf_counter()
             outcomes.append(review(auction, rules)[0])
-            seconds.append(time.perf_counter() - started)
+            seconds.append(time.process_time() - started)
+            elapsed.append(time.perf_counter() - wall)
         print(
-            f"{name}: median {statistics.median(seconds):.1f} s ({min(seconds):.1f} to {max(seconds):.1f}); "
+            f"{name}: median {statistics.median(seconds):.1f} s of processor time (most {max(seconds):.1f}); "
+            f"median {statistics.median(elapsed):.1f} s elapsed (most {max(elapsed):.1f}); "
             f"{sum(each.proven for each in outcomes)} of {seeds} proven; "
             f"largest gap ${max(each.gap for each in outcomes)} a month; "
             f"{sum(each.deadweight_loss > 0 for each in outcomes)} with a deadweight loss",
