@@ -13,7 +13,7 @@ from typing import NamedTuple
 from calc.auction.clearing.market import MILLS, Curve, Market
 from calc.settlement.exact import KW
 
-OPTIONS = {
+OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-6,
