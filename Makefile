@@ -36,6 +36,7 @@ benchmark: .venv/tools
 	$(BIN)/python -m tests.benchmarks.daily_run
 	$(BIN)/python -m tests.benchmarks.case_pages
 	$(BIN)/python -m tests.benchmarks.settlement
+	$(BIN)/python -m tests.benchmarks.auction
 
 # Needs uv. The flags keep download addresses out of the files.
 lock:

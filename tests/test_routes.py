@@ -27,6 +27,7 @@ from portal.notifications import feeds
 from portal.notifications.models import Notification
 from portal.reports import services as reports
 from portal.screens.models import Flag
+from tests.auction import routes as auction_routes
 from tests.capacity.support import JUNE, issue, settle
 from tests.capacity.test_example import FILES
 from tests.cases.support import DAY, draft, invoice, move, submit
@@ -60,6 +61,7 @@ def expectations(w):
     """Route: its arguments, who may read it, and who may send to it. Everything belongs to `participant`'s company."""
     case, pk = {"number": w.case.number}, lambda record: {"pk": record.pk}
     return {
+        **auction_routes.expectations(w.auction, STAFF, MONITORS, SIGNED_IN),
         "home": [({}, SIGNED_IN, None)],
         "health": [({}, ANYONE, None)],
         "account_login": [({}, ANYONE, ANYONE)],
@@ -292,6 +294,7 @@ def world(people):
     w.notice = Notification.objects.filter(person=people.participant).first()
     w.deadline = w.case.deadlines.get(running=True)
     w.wall = conduct.raise_wall(people.supervisor, people.supervisor2, people.third.organisation, "x")
+    w.auction = auction_routes.world(people)
     w.feed = feeds.issue(people.third)
     load(*(text.replace(",101,", ",100,") for text in FILES.values()))
     w.settlement = issue(settle(JUNE), people)

@@ -32,6 +32,7 @@ INSTALLED_APPS = [
     "portal.screens",
     "portal.capacity",
     "portal.cases",
+    "portal.auction",
     "portal.notifications",
     "portal.reports",
     "django.contrib.auth",

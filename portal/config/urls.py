@@ -4,6 +4,7 @@ from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
 from portal.accounts.api import InvoiceViewSet, ResourceViewSet
+from portal.auction import api as auction
 from portal.calculators.api import CalculatorDetail, CalculatorList
 from portal.capacity.api import MonthlyPerViewSet, SettlementViewSet, StatementViewSet
 from portal.cases.api import registers
@@ -25,6 +26,10 @@ from portal.screens.api import FlagViewSet, MeasuresViewSet
 
 api = SimpleRouter()
 api.register("applied-mitigation", AppliedViewSet, "api-applied")
+api.register("auction-awards", auction.AwardViewSet, "api-award")
+api.register("auction-filings", auction.FilingViewSet, "api-filing")
+api.register("auction-runs", auction.RunViewSet, "api-auction-run")
+api.register("auctions", auction.AuctionViewSet, "api-auction")
 api.register("cases", CaseViewSet, "api-case")
 api.register("cost-data", registers.CostDataViewSet, "api-cost-data")
 api.register("deadlines", registers.DeadlineViewSet, "api-deadline")
@@ -49,6 +54,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", home.health, name="health"),
     path("", include("portal.accounts.urls")),
+    path("", include("portal.auction.urls")),
     path("", include("portal.audit.views")),
     path("", include("portal.calculators.views")),
     path("", include("portal.capacity.urls")),

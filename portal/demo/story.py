@@ -17,7 +17,7 @@ from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
 from portal.core import clock
 from portal.core.errors import Refused
-from portal.demo import backdrop, cast, proceedings, settlements
+from portal.demo import auctions, backdrop, cast, proceedings, settlements
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
@@ -156,6 +156,9 @@ def load(say: Callable[[str], None]) -> None:
 
     say("Settling a year of its capacity market…")
     settlements.play(people, today, hourly_from)
+
+    say("Holding a capacity auction…")
+    auctions.play(people, quarter.first, today)
 
     say("Releasing its quarterly report…")
     with on(quarter.last + 28 * DAY):

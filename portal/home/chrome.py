@@ -41,6 +41,7 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
         ("Capacity statements", "statements", MARKET),
         ("Inputs", "capacity-inputs", MONITORS),
         ("Peak Energy Rent", "per-new", STAFF),
+        ("Auctions", "auctions", SIGNED_IN),
     ],
     "Market data": [("Coverage", "market-data", MONITORS), ("Imported files", "uploads", MONITORS)],
     "Reports": [("Reports", "reports", SIGNED_IN)],

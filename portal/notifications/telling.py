@@ -79,7 +79,7 @@ def _tell_of_move(event: Event, **_: Any) -> None:
         return
     people: list[User] = []
     if case.assignee_id or actor is None or actor.role not in MONITORS:
-        people += handlers(case)
+        people += [] if actor is None and case.workflow.routine else handlers(case)
     elif event.state and case.workflow.states[event.state].passing:
         people += supervisors(case)
     if event.move == "send-back" or (event.state and actor is None):

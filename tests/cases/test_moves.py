@@ -10,6 +10,7 @@ from django.http import Http404
 from portal.cases import engine
 from portal.cases.kinds import KINDS
 from portal.core.errors import Conflict
+from tests.auction.moves import TABLES as AUCTION_TABLES
 from tests.cases.stage import NOW
 from tests.cases.support import DAY
 from tests.support import work
@@ -288,7 +289,7 @@ TABLES = {
 
 
 def test_the_tables_have_every_kind_state_and_move():
-    assert TABLES.keys() == KINDS.keys()
+    assert TABLES.keys() == KINDS.keys() - AUCTION_TABLES.keys()
     for name, (_, table) in TABLES.items():
         assert {label.split()[0] for label in table} == set(KINDS[name].states) - {"new"}, name
         tried = {move for _, allowed in table.values() for moves in allowed.values() for move in moves}
@@ -349,6 +350,7 @@ def test_who_may_open_a_case(stage, browse, kind):
     staff, company = {"analyst", "supervisor", "supervisor2"}, {"participant", "rival", "third"}
     openers = {
         **dict.fromkeys(("fuel-price", "consultation", "cost-recovery"), company),
+        **dict.fromkeys(("de-list-bid", "new-resource", "rationing-limit"), company),
         "section-205": {"participant"},
         "adr": {"participant"},
         **dict.fromkeys(("correction", "investigation", "data-request"), staff),
