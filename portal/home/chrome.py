@@ -42,6 +42,7 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
         ("Capacity statements", "statements", MARKET),
         ("Inputs", "capacity-inputs", MONITORS),
         ("Peak Energy Rent", "per-new", STAFF),
+        ("Auctions", "auctions", SIGNED_IN),
     ],
     "Market data": [("Coverage", "market-data", MONITORS), ("Imported files", "uploads", MONITORS)],
     "Reports": [
