@@ -86,12 +86,12 @@ REGISTRY: dict[str, Calculator] = {}
 F = TypeVar("F", bound=Callable[[Any, Any], Result])
 
 
-def calculator(name: str, title: str, section: str) -> Callable[[F], F]:
+def calculator(name: str, title: str, section: str, registry: dict[str, Calculator] = REGISTRY) -> Callable[[F], F]:
     """Register `function(given, working)`. Its annotations give the input and result types."""
 
     def register(function: F) -> F:
         hints = get_type_hints(function)
-        REGISTRY[name] = Calculator(
+        registry[name] = Calculator(
             name, title, section, hints["given"], hints["return"], function, hints.get("working", Working)
         )
         return function
