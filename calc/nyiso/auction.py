@@ -17,7 +17,7 @@ from calc.working import Step
 ZERO = Decimal(0)
 
 
-@dataclass
+@dataclass(eq=False)
 class Supplier:
     holding: Holding
     offers: list[Offer] = field(default_factory=list)

@@ -29,8 +29,12 @@ class CapabilityPeriod(NamedTuple):
     def last(self) -> date:
         return self.shift(1).first - DAY
 
+    @property
+    def is_summer(self) -> bool:
+        return self.first.month == _summer_first()
+
     def __str__(self) -> str:
-        if self.first.month == _summer_first():
+        if self.is_summer:
             return f"Summer {self.first.year}"
         return f"Winter {months.period_name(self.first)}"
 

@@ -24,9 +24,19 @@ def data_dir() -> Path:
 
 def market() -> str:
     name = os.environ.get("IMM_MARKET") or "isone"
-    if name != "isone":
-        raise ImproperlyConfigured(f"IMM_MARKET is {name!r}, but this version has rules only for 'isone'.")
+    if name not in ("isone", "nyiso"):
+        raise ImproperlyConfigured(f"IMM_MARKET is {name!r}. Give 'isone' or 'nyiso'.")
     return name
+
+
+def routes(market: str) -> str:
+    return "portal.config.nyiso_urls" if market == "nyiso" else "portal.config.urls"
+
+
+def template_folders(market: str) -> list[Path]:
+    """New York words some of the shared pages its own way."""
+    shared = Path(__file__).resolve().parent.parent / "templates"
+    return [shared / "nyiso" / "reworded", shared] if market == "nyiso" else [shared]
 
 
 def secret_key(folder: Path) -> str:

@@ -33,6 +33,8 @@ class Column:
     under: str = ""
     """For a heading that repeats: the start of the heading in the row above, which tells the columns apart."""
     about: str = ""
+    dollars: bool | None = None
+    """For two headings that differ only by a dollar sign: whether this one has it."""
 
     @cached_property
     def spellings(self) -> frozenset[str]:

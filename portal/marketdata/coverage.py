@@ -8,7 +8,8 @@ from itertools import pairwise
 from calc.clocks.hours import DAY, days_between, hours_of
 from portal.accounts.models import User
 from portal.core import formats
-from portal.marketdata.datasets import DATASETS, Dataset
+from portal.marketdata import markets
+from portal.marketdata.datasets import Dataset
 from portal.marketdata.models import Partition
 
 GAPS_SHOWN = 4
@@ -30,7 +31,7 @@ class Extent:
 
 
 def extents(user: User) -> list[Extent]:
-    found = {name: Extent(dataset) for name, dataset in DATASETS.items()}
+    found = {name: Extent(dataset) for name, dataset in markets.datasets().items()}
     for name, filled, rows in Partition.visible_to(user).filter(current=True).values_list("dataset", "filled", "rows"):
         found[name].days += sorted(map(date.fromisoformat, filled))
         found[name].rows += rows

@@ -12,12 +12,13 @@ from calc.clocks.hours import FIRST_DAY, LAST_DAY
 from portal.accounts import ownership
 from portal.accounts.models import User
 from portal.audit import log
-from portal.core import clock, formats, locks
+from portal.core import clock, formats, locks, market
 from portal.core.errors import Refused
 from portal.jobs.runner import Progress
-from portal.marketdata import intake, registering, store, versions
-from portal.marketdata.datasets import DATASETS, FUEL, RESOURCES, Dataset
+from portal.marketdata import intake, markets, registering, store, versions
+from portal.marketdata.datasets import FUEL, RESOURCES, Dataset
 from portal.marketdata.models import Upload
+from portal.marketdata.nyiso import registering as new_york
 from portal.marketdata.readers.contents import Reading
 from portal.marketdata.readers.source import BadFile
 from portal.marketdata.services import imported
@@ -95,7 +96,7 @@ def _check_fuel_units(readings: Sequence[Reading]) -> None:
 def _save(pending: Sequence[tuple[_Entry, Reading]]) -> list[Reading]:
     """Returns the readings that changed anything."""
     changed = []
-    for dataset in DATASETS.values():
+    for dataset in markets.datasets().values():
         own = [(entry, each) for entry, each in pending if each.dataset is dataset and each.frame.height]
         arrivals = [versions.Arrival(each.frame.drop("row"), each.days, entry.uploads[each]) for entry, each in own]
         versions.save(dataset, arrivals)
@@ -121,7 +122,7 @@ def _store(user: User | None, entries: Sequence[_Entry]) -> dict[str, Any]:
         cause = next(entry.uploads[each] for entry, each in pending if each in changed and registering.has_leads(each))
         withdrawn, notes = registering.withdraw_collisions(seen, cause)
     new_resources = registering.name_resources(changed)
-    registered = ownership.register(seen)
+    registered = new_york.register(changed) if market.is_new_york() else ownership.register(seen)
 
     for entry, reading in reports:
         entry.received.contents.notes += registering.leave_out_collisions(reading)

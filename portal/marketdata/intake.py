@@ -14,8 +14,7 @@ from portal.core.errors import Refused
 from portal.files import store as files
 from portal.files.models import StoredFile
 from portal.jobs.runner import Progress
-from portal.marketdata import readers
-from portal.marketdata.datasets import DATASETS
+from portal.marketdata import markets, readers
 from portal.marketdata.readers import archive
 from portal.marketdata.readers.contents import Contents, Reading
 from portal.marketdata.readers.source import BadFile
@@ -51,7 +50,7 @@ def _clashes(one: Reading, other: Reading) -> pl.DataFrame:
 
 def _check_agree(readings: Sequence[Reading]) -> None:
     """Two files of one import must not differ on the same data, since neither is known to be the correction."""
-    for dataset in DATASETS.values():
+    for dataset in markets.datasets().values():
         for one, other in combinations([each for each in readings if each.dataset is dataset], 2):
             if not one.days.isdisjoint(other.days) and (clashes := _clashes(one, other)).height:
                 row, day = clashes.select("row", "day").sort("row").row(0)

@@ -68,12 +68,12 @@ def write_offer_report(market: Literal["Day-Ahead", "Real-Time"], rows: Sequence
     return text.getvalue()
 
 
-def _example(layout: Layout) -> list[list[str]]:
+def example(layout: Layout) -> list[list[str]]:
     return [[column.example for column in layout.columns]]
 
 
 TEMPLATES = {
-    "day-ahead-offers": write_offer_report("Day-Ahead", _example(OFFER_REPORT)),
-    "real-time-offers": write_offer_report("Real-Time", _example(OFFER_REPORT)),
-    **{layout.name: write(layout, _example(layout)) for layout in (*PLAIN, *CAPACITY)},
+    "day-ahead-offers": write_offer_report("Day-Ahead", example(OFFER_REPORT)),
+    "real-time-offers": write_offer_report("Real-Time", example(OFFER_REPORT)),
+    **{layout.name: write(layout, example(layout)) for layout in (*PLAIN, *CAPACITY)},
 }

@@ -4,7 +4,7 @@ from django.db import models
 from portal.core.roles import MONITORS, Viewer
 from portal.core.visibility import Guarded, Record
 from portal.files.models import StoredFile
-from portal.marketdata.datasets import DATASETS
+from portal.marketdata import markets
 
 
 class Upload(Record):
@@ -34,7 +34,7 @@ class Upload(Record):
 
     @property
     def title(self) -> str:
-        return DATASETS[self.dataset].title
+        return markets.datasets()[self.dataset].title
 
 
 class Partition(Guarded):

@@ -13,11 +13,13 @@ from portal.files import store as files
 from portal.marketdata import store
 from portal.marketdata.datasets import HUB, PRICES, SYSTEM, Dataset
 from portal.marketdata.models import Partition, Upload
+from portal.marketdata.nyiso import datasets as nyiso
 
 Span = tuple[date, date]
 COMPLETE = {
     PRICES: (pl.col("location") == HUB) & pl.col("da_lmp").is_not_null() & pl.col("rt_lmp").is_not_null(),
     SYSTEM: pl.all_horizontal(pl.col("load", "net_import", "reserve").is_not_null()),
+    nyiso.PRICES: pl.col("da_lbmp").is_not_null() & pl.col("rt_lbmp").is_not_null(),
 }
 
 

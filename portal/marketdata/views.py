@@ -12,9 +12,7 @@ from portal.core.forms import FilesField
 from portal.core.pages import form_page, month_asked, page_of, posted
 from portal.core.roles import MONITORS, STAFF
 from portal.files import store as files
-from portal.marketdata import coverage, services
-from portal.marketdata.datasets import DATASETS
-from portal.marketdata.layouts import TEMPLATES
+from portal.marketdata import coverage, markets, services
 from portal.marketdata.models import Upload
 
 MONTH = relativedelta(months=1)
@@ -48,12 +46,7 @@ def upload(request: SignedIn) -> HttpResponse:
     def start() -> HttpResponse:
         return redirect(services.start_import(request.user, form.cleaned_data["files"]))
 
-    groups = {
-        title: [each for each in DATASETS.values() if each.grain == grain and not each.capacity]
-        for grain, title in (("hourly", "By the hour"), ("daily", "By the day"), ("standing", "Standing data"))
-    }
-    groups["Capacity settlement"] = [each for each in DATASETS.values() if each.capacity]
-    return form_page(request, form, start, "marketdata/upload.html", groups=groups)
+    return form_page(request, form, start, "marketdata/upload.html", groups=markets.groups())
 
 
 @only(MONITORS)
@@ -69,10 +62,10 @@ def original(request: SignedIn, pk: UUID) -> HttpResponseBase:
 
 @only(MONITORS)
 def template(request: SignedIn, name: str) -> HttpResponse:
-    if name not in TEMPLATES:
+    if (text := markets.templates().get(name)) is None:
         raise Http404
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
-    return HttpResponse(TEMPLATES[name], "text/csv; charset=utf-8", headers=headers)
+    return HttpResponse(text, "text/csv; charset=utf-8", headers=headers)
 
 
 urlpatterns = [

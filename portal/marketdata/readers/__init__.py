@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from django.conf import settings
 
+from portal.core.market import is_new_york
 from portal.marketdata import capacity_layouts, layouts, plain_layouts
 from portal.marketdata import published_layouts as published
 from portal.marketdata.columns import normal
@@ -50,6 +51,10 @@ def _subject_of_notice(source: Source) -> Dataset:
 
 
 def _read_source(source: Source) -> Contents:
+    if is_new_york():
+        from portal.marketdata.nyiso import reading  # which is itself built on this package
+
+        return reading.read(source)
     if report.is_notice_of_no_data(source.text):
         return report.nothing(source, _subject_of_notice(source))
     if source.tab is None and re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', source.text):

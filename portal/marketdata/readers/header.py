@@ -90,6 +90,7 @@ def _positions(place: str, layout: Layout, cells: list[str], groups: list[str], 
     for column in layout.columns:
         found = [at for at, heading in enumerate(headings) if heading in column.spellings]
         found = [at for at in found if groups[at].startswith(normal(column.under))]
+        found = [at for at in found if column.dollars in (None, "$" in cells[at])]
         if len(found) > 1:
             raise BadFile(place, "this heading appears twice. Remove one of the columns.", row, column.heading)
         if found:

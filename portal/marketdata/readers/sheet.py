@@ -101,10 +101,12 @@ def _check_widths(name: str, body: str, delimiter: str, frame: pl.DataFrame, wid
     )
 
 
-def split(source: Source, header: Header) -> Sheet:
+def split(source: Source, header: Header, first_row: int | None = None) -> Sheet:
+    """`first_row` is for a piece of a file that does not begin under its header."""
+    first_row = first_row or header.row + 1
     layout, positions, body = header.layout, header.positions, source.text[header.body_start :]
-    frame = _parse(source.place, body, header.delimiter, header.width, header.row + 1)
-    frame = frame.select(pl.all().str.strip_chars().replace("", None)).with_row_index("row", offset=header.row + 1)
+    frame = _parse(source.place, body, header.delimiter, header.width, first_row)
+    frame = frame.select(pl.all().str.strip_chars().replace("", None)).with_row_index("row", offset=first_row)
 
     needed = max(positions[column.name] for column in layout.columns if column.needed) + 1
     is_data = pl.any_horizontal(pl.exclude("row").is_not_null())
