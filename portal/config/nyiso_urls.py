@@ -37,7 +37,7 @@ def absent(request: HttpRequest, **_: Any) -> NoReturn:
     raise Http404
 
 
-def _shared(patterns: Iterable[URLPattern | URLResolver]) -> Iterator[URLPattern | URLResolver]:
+def _shared(patterns: Iterable[Any]) -> Iterator[URLPattern | URLResolver]:
     for each in patterns:
         if isinstance(each, URLResolver):
             yield URLResolver(each.pattern, list(_shared(each.url_patterns)))

@@ -88,4 +88,6 @@ def _holding(dataset: Dataset, rows: pl.DataFrame, day: date) -> pl.DataFrame | 
     rows = rows.filter(pl.col("day") <= day, pl.col("last_day").fill_null(day) >= day)
     if dataset is RESOURCES:
         rows = rows.with_columns(map(_own_word_first, ("node", "fuel_index")))
-    return rows.unique(dataset.key[1:], keep="last", maintain_order=True) if rows.height else None
+    if not rows.height:
+        return None
+    return rows.unique(dataset.key[1:], keep="last", maintain_order=True) if dataset.key[1:] else rows.tail(1)

@@ -149,7 +149,7 @@ class PenaltySerializer(serializers.ModelSerializer[Penalty]):
 
     def get_distribution(self, penalty: Penalty) -> list[dict[str, Any]] | None:
         """Each recipient's share of a capacity penalty. For the monitors alone."""
-        return plain(penalties.distribution(penalty)) if has_role(self.context["request"].user, MONITORS) else None  # type: ignore[no-any-return]
+        return plain(penalties.distribution(penalty)) if has_role(self.context["request"].user, MONITORS) else None
 
 
 class PenaltyViewSet(VisibleViewSet):

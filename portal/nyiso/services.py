@@ -1,7 +1,7 @@
 """Starting a screening or an auction review, and telling which are missing or out of date."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 
 from django import forms
 from django.db import transaction
@@ -82,7 +82,7 @@ def outdated(reviews: Iterable[Review]) -> list[Review]:
         return []
     later = Partition.objects.filter(pk__gt=min(each.newest_input for each in reviews))
     files = list(later.values_list("pk", "dataset", "changed_from", "changed_to"))
-    decided = {
+    decided: dict[bool, list[tuple[datetime, date, date | None]]] = {
         True: list(Determination.objects.values_list("recorded_at", "first_day", "last_day")),
         False: list(Measure.objects.values_list("recorded_at", "first_day", "last_day")),
     }

@@ -1,4 +1,4 @@
-"""A request to be exempt from an Offer Floor, with the projections that are owed on the way (23.4.5.7.2, 23.4.5.7.5)."""
+"""A request to be exempt from an Offer Floor, with the projections owed on the way (23.4.5.7.2, 23.4.5.7.5)."""
 
 from collections.abc import Iterator
 from datetime import date

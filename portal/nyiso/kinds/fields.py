@@ -19,8 +19,8 @@ def zone(blank: str, **more: Any) -> forms.ChoiceField:
     return choose(ZONES, blank, label="Zone", required=False, **more)
 
 
-def resource(**more: Any) -> "forms.ModelChoiceField[Resource]":
-    return forms.ModelChoiceField(Resource.objects.all(), empty_label="Choose", **{"label": "Resource"} | more)
+def resource(label: str = "Resource", **more: Any) -> "forms.ModelChoiceField[Resource]":
+    return forms.ModelChoiceField(Resource.objects.all(), empty_label="Choose", label=label, **more)
 
 
 def capacity_price(label: str, **more: Any) -> AmountField:

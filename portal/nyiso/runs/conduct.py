@@ -8,7 +8,7 @@ import polars as pl
 
 from calc.clocks.hours import hour_ending
 from calc.nyiso import default_bid as rules
-from calc.units import dollars, megawatts, show
+from calc.units import dollars, megawatts
 from portal.core import formats
 from portal.marketdata.nyiso import datasets as data
 from portal.nyiso.runs.day import Block, Day, as_blocks
@@ -129,7 +129,8 @@ def _beyond_default_bids(day: Day) -> None:
         ]
         if rows := table("Blocks above it", dict(list(COLUMNS.items())[:4]), over):
             working.add(str(measure), measure.summary, section="23.4.2.2.1")
-            text = f"The default bid of {show(Decimal(terms['level']), '$/MWh')} replaces {formats.count(len(over), 'block')}."
+            level = formats.quantity(terms["level"], "$/MWh")
+            text = f"The default bid of {level} replaces {formats.count(len(over), 'block')}."
             party, asset = party_of(measure.organisation), measure.resource.market_id
             day.run.found.append(Found("breach", text, working, party, asset, market=terms["market"], tables=rows))
 

@@ -41,9 +41,10 @@ def _price(cents: int | None) -> Decimal | None:
 
 
 def as_blocks(frame: pl.DataFrame) -> list[Block]:
+    rows = frame[list(Block._fields)].iter_rows()
     return [
-        Block(*row[:4], megawatts(low), megawatts(high), dollars(price), _price(level), history, indicative)
-        for *row, low, high, price, level, history, indicative in frame[list(Block._fields)].iter_rows()
+        Block(hour, market, asset, block, megawatts(low), megawatts(high), dollars(price), _price(level), *history)
+        for hour, market, asset, block, low, high, price, level, *history in rows
     ]
 
 
