@@ -81,7 +81,12 @@ def _fails(hour: BidHour, component: Component, working: NyWorking) -> bool:
         limit, unit = conduct_limit(hour.reference, hour.area_threshold, values), "$/MWh"
         fails = fails_conduct(hour.bid, hour.reference, hour.area_threshold, values)
     text = f"{show(hour.bid, unit)} against {show(limit, unit)}: {'fails' if fails else 'passes'}"
-    working.add(f"Hour {hour.hour}: conduct", text, section=values.conduct_percent.section)
+    area = "" if hour.area_threshold is None else f", where its area allows {show(hour.area_threshold, '$/MWh')}"
+    working.add(
+        f"Hour {hour.hour}: conduct on a reference of {show(hour.reference, unit)}{area}",
+        text,
+        section=values.conduct_percent.section,
+    )
     return fails
 
 

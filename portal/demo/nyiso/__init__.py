@@ -43,6 +43,7 @@ def load(say: Callable[[str], None], directory: Callable[[date], dict[str, User]
     cases.measures()
     with on(today):
         services.start_screening(analyst, today - 18 * DAY, today - DAY)
+    cases.charge()
     with on(today, 23):
         runner.sweep()
     Notification.objects.filter(created_at__lt=clock.now() - 3 * DAY).update(read=True)

@@ -123,6 +123,12 @@ class Cases:
             upkeep.pass_time()
         self.sanction_from(5, Finding.objects.get(kind="raised-bid", day=self.market.episode))
 
+    def charge(self) -> None:
+        finding = Finding.objects.get(kind="penalty-level", day=self.day(9))
+        self.decide(
+            0, Case.objects.get(number=finding.facts["measure"]), "charge", day=finding.day, amount=finding.amount
+        )
+
     def _costs(self, back: int, who: str, asset: str, month: date) -> Case:
         costs = [
             {"nature": "Labour, from the payroll", "amount": 21_000_000},

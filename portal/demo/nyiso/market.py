@@ -45,11 +45,14 @@ class Market:
         for start in self.hours(PRICE_DAYS):
             day, stamp = operating_day(start), f"{start.astimezone(EASTERN):%m/%d/%Y %H:%M}"
             level = 38 + 7 * math.sin(day.toordinal() / 23) + 11 * math.sin((_clock(start) - 10) * math.pi / 12)
-            surprise = self.dice.gauss(1, 0.09)
             for rank, zone in enumerate(ZONES):
                 price = level * (0.8 + rank * 0.045)
                 # For some months, late buying and virtual supply have made real time the dearer market in the city.
-                later = price * surprise * (1.13 if zone == CITY and (self.today - day).days <= TRADING_DAYS else 1)
+                later = (
+                    price
+                    * self.dice.gauss(1, 0.09)
+                    * (1.13 if zone == CITY and (self.today - day).days <= TRADING_DAYS else 1)
+                )
                 day_ahead.append((stamp, zone, "", f"{price:.2f}"))
                 real_time.append((stamp, zone, "", f"{265 if zone == CITY and self._tight(start) else later:.2f}"))
         return day_ahead, real_time

@@ -102,6 +102,29 @@ def explain(case: Case, values: Values, working: Working) -> None:
     calculated.add_steps(working, assessment(case)["steps"], shared=True)
 
 
+class LaterForm(MoveForm):
+    """Rests on an earlier step. A page sent too early is refused by the engine, and its form must still render."""
+
+    def is_ready(self) -> bool:
+        return self.case.latest("impose") is not None
+
+    def start(self) -> Values:
+        return {}
+
+    def prepare(self) -> None:
+        if not self.is_bound and self.is_ready():
+            self.initial = self.start()
+
+    def clean(self) -> None:
+        if not self.is_ready():
+            self.add_error(None, "The case has not reached this step.")
+        elif not self.errors:
+            self.check(self.cleaned_data)
+
+    def check(self, values: Values) -> None:
+        """Called with every field valid."""
+
+
 def penalty_of(case: Case) -> Penalty:
     return Penalty.objects.get(case=case)
 

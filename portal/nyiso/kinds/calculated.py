@@ -87,5 +87,5 @@ def in_new_york(explain: Callable[[Case, Values, NyWorking], object]) -> Explain
 
 def found_facts(case: Case) -> Values:
     """What the finding that the case was opened from worked out."""
-    finding = case.nyiso_findings.first()
+    finding = case.nyiso_findings.last()  # the earliest
     return dict(as_typed(finding.facts)) if finding else {}

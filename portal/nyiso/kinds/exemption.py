@@ -84,7 +84,7 @@ def clocks(case: Case) -> Iterator[Clock]:
     start = date.fromisoformat(case.said("submit")["decision_period"])
     delivered = None if case.shared_state == "incomplete" and not first else sent.at
     yield Clock("unit-net-cone-data", Side.PARTICIPANT, start, delivered)
-    data = case.deadlines.get(clock="unit-net-cone-data")
+    data = case.deadlines.get(clock="unit-net-cone-data")  # each clock is stored as it is yielded
     late = data.status in ("late", "overdue")
     yield Clock("floor-projections", Side.MONITOR, start, first.at if first else None, LATE_DATA * late, optional=late)
     if revised := case.latest("revise-allocation"):

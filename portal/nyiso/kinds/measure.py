@@ -21,7 +21,7 @@ from portal.core.forms import AmountField, DayField, ProseField
 from portal.core.roles import PARTICIPANTS, STAFF
 from portal.marketdata.nyiso.datasets import ZONES
 from portal.nyiso import terms
-from portal.nyiso.kinds import calculated, fields, mmu
+from portal.nyiso.kinds import calculated, fields, mmu, premium
 from portal.nyiso.models import Measure
 
 ASKED = ("asked", "explained")
@@ -217,7 +217,7 @@ def _life(sources: tuple[str, ...], to: str = "", *, shared: bool) -> dict[str, 
     }
     waiting = decisions.PENDING
     return {
-        **decisions.decisions(table),
+        **decisions.decisions(table | ({"charge": premium.CHARGE} if shared else {})),
         "start": Move(
             "Start", "The measure came into force", SYSTEM, ("noticed", waiting), "in-force", then=_keep_proposal
         ),

@@ -10,14 +10,14 @@ from calc.nyiso.interest import Payment
 from calc.nyiso.working import NyWorking
 from calc.registry import BadInput
 from portal.accounts.models import User
-from portal.cases.kinds.shared.forms import PastDayField
+from portal.cases.kinds.shared.forms import ComingDayField, PastDayField
 from portal.cases.models import Case, Event
 from portal.cases.workflow import MoveForm, Values
 from portal.core import clock, formats
 from portal.core.forms import AmountField, ProseField, YesNoField
 from portal.nyiso import penalties
 from portal.nyiso.kinds import fields
-from portal.nyiso.kinds.assessing import penalty_of
+from portal.nyiso.kinds.assessing import LaterForm, penalty_of
 
 FORUMS = {
     "arbitration": "Arbitration or other dispute resolution",
@@ -34,21 +34,19 @@ def _payment(case: Case, received: Decimal, day: date, working: NyWorking) -> Pa
     return interest.apportion(received, penalty.unpaid, penalty.running_rate, penalty.day, day, working)
 
 
-class PaymentForm(MoveForm):
+class PaymentForm(LaterForm):
     day = PastDayField(label="Day received")
     amount = AmountField(label="Amount received, with any interest ($)", min_value=Decimal("0.01"))
 
-    def prepare(self) -> None:
-        self.initial = {"day": clock.today(), "amount": penalties.owed_today(penalty_of(self.case), NyWorking())}
+    def start(self) -> Values:
+        return {"day": clock.today(), "amount": penalties.owed_today(penalty_of(self.case), NyWorking())}
 
-    def clean(self) -> None:
-        if self.errors:
-            return
-        if self.cleaned_data["day"] < penalty_of(self.case).day:
+    def check(self, values: Values) -> None:
+        if values["day"] < penalty_of(self.case).day:
             self.add_error("day", "This is before the infraction. Check the day.")
             return
         try:
-            _payment(self.case, self.cleaned_data["amount"], self.cleaned_data["day"], NyWorking())
+            _payment(self.case, values["amount"], values["day"], NyWorking())
         except BadInput as error:
             self.add_error("amount", f"This is too much: {error.problems[0][1]}.")
 
@@ -99,18 +97,19 @@ def dispute(case: Case, event: Event) -> None:
     penalty.save()
 
 
-class OutcomeForm(MoveForm):
+class OutcomeForm(LaterForm):
     forum = fields.choose(
         FORUMS | {"agreement": "Agreement of the parties", "correction": "The ISO's own correction"}, label="Decided by"
     )
     upheld = AmountField(label="Penalty that stands ($)", min_value=0, help_text="Zero if it was wrongly imposed.")
     reason = ProseField(label="The determination")
+    due = ComingDayField(label="Pay the rest by", required=False)
 
-    def clean_upheld(self) -> Decimal:
-        upheld: Decimal = self.cleaned_data["upheld"]
-        if upheld > Decimal(imposed := penalty_of(self.case).imposed):
-            raise forms.ValidationError(f"This is more than the {formats.money(imposed)} that was imposed.")
-        return upheld
+    def check(self, values: Values) -> None:
+        if values["upheld"] > Decimal(imposed := penalty_of(self.case).imposed):
+            self.add_error("upheld", f"This is more than the {formats.money(imposed)} that was imposed.")
+        elif _left(self.case, values) > 0 and not values["due"]:
+            self.add_error("due", "Some of the penalty is still to pay, so give a day.")
 
 
 def _left(case: Case, values: Values) -> Decimal:
@@ -136,17 +135,16 @@ def resolve(case: Case, event: Event) -> None:
     penalty.save()
 
 
-class RefundForm(MoveForm):
+class RefundForm(LaterForm):
     day = PastDayField(label="Day refunded")
 
-    def prepare(self) -> None:
-        self.initial = {"day": clock.today()}
+    def start(self) -> Values:
+        return {"day": clock.today()}
 
-    def clean_day(self) -> date:
-        day: date = self.cleaned_data["day"]
-        if day < (paid := max(each.day for each in penalty_of(self.case).received)):
-            raise forms.ValidationError(f"This is before the payment of {formats.day(paid)}. Check the day.")
-        return day
+    def check(self, values: Values) -> None:
+        paid = max((each.day for each in penalty_of(self.case).received), default=date.min)
+        if values["day"] < paid:
+            self.add_error("day", f"This is before the payment of {formats.day(paid)}. Check the day.")
 
 
 def explain_refund(case: Case, values: Values, working: NyWorking) -> tuple[Decimal, list[Payment]]:

@@ -1,17 +1,17 @@
 """A financial penalty: assessed, noticed, consulted on, imposed, disputed, and paid or refunded (23.4.3)."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
-from django import forms
-
+from calc.clocks.deadline import END_OF_DAY
+from calc.clocks.hours import EASTERN
 from portal.accounts.models import User
 from portal.cases.kinds.shared import decisions
 from portal.cases.kinds.shared.asides import asides
 from portal.cases.kinds.shared.forms import ComingDayField, ReasonForm, TextForm
 from portal.cases.models import Case, Event, Side
-from portal.cases.workflow import Clock, Kind, Letter, Move, MoveForm, State
+from portal.cases.workflow import Clock, Kind, Letter, Move, MoveForm, State, Values
 from portal.core import clock, formats
 from portal.core.errors import Refused
 from portal.core.forms import AmountField, ProseField, plain
@@ -25,19 +25,20 @@ UNDECIDED = ("open", *CONSULTING)
 IMPOSED = ("imposed", "disputed", "refund-due", "settled")
 
 
-class AmountForm(MoveForm):
+class AmountForm(assessing.LaterForm):
     amount = AmountField(label="Penalty ($)", min_value=Decimal("0.01"), help_text="As assessed.")
 
-    def prepare(self) -> None:
-        self.initial = {"amount": assessing.amount(self.case)}
+    def is_ready(self) -> bool:
+        return assessing.is_assessed(self.case)
 
-    def clean_amount(self) -> Decimal:
+    def start(self) -> Values:
+        return {"amount": assessing.amount(self.case)}
+
+    def check(self, values: Values) -> None:
         # The record behind the multiplier can change between a proposal and its approval.
-        if self.cleaned_data["amount"] != (assessed := assessing.amount(self.case)):
-            raise forms.ValidationError(
-                f"The assessment comes to {formats.money(assessed)}. Use that, or assess again."
-            )
-        return assessed
+        if values["amount"] != (assessed := assessing.amount(self.case)):
+            self.add_error("amount", f"The assessment comes to {formats.money(assessed)}. Use that, or assess again.")
+        values["amount"] = assessed
 
 
 class NoticeForm(AmountForm):
@@ -126,6 +127,21 @@ def _impose(case: Case, event: Event) -> None:
     )
 
 
+def _payment_clock(case: Case) -> Iterator[Clock]:
+    unpaid, disputed = assessing.penalty_of(case).unpaid, case.said("dispute")
+    paid = case.latest("record-payment") if unpaid <= 0 else None
+    # Withholding suspends the date, and the outcome sets a new one.
+    if not (paid or unpaid > 0) or (case.shared_state == "disputed" and disputed["withhold"]):
+        return
+    dated = case.events.filter(move__in=("impose", "resolve", "set-payment-date"))
+    setting = [each for each in dated if each.values["due"]][-1]
+    due, met = date.fromisoformat(setting.values["due"]), None
+    if paid:
+        # It counts from the day it came, however late staff recorded it.
+        met = min(paid.at, datetime.combine(date.fromisoformat(paid.values["day"]), END_OF_DAY, EASTERN))
+    yield Clock("pay", Side.PARTICIPANT, clock.day_of(setting.at), met, set_for=due, about="Pay the penalty")
+
+
 def clocks(case: Case) -> Iterator[Clock]:
     notice, imposed = case.latest("notify", "extend"), case.latest("impose")
     if notice and ((answer := _response(case)) or not imposed):
@@ -133,19 +149,8 @@ def clocks(case: Case) -> Iterator[Clock]:
         yield Clock(
             "respond", Side.PARTICIPANT, clock.day_of(notice.at), met, "", True, False, _respond_by(case), about
         )
-    if not imposed:
-        return
-    penalty, dated = assessing.penalty_of(case), case.latest("impose", "set-payment-date", "dispute")
-    assert dated
-    paid = case.latest("record-payment") if penalty.unpaid <= 0 else None
-    # Withholding suspends the date, and staff set a new one once the dispute has ended.
-    if (dated.move == "dispute" and dated.values["withhold"]) or not (paid or penalty.unpaid > 0):
-        return
-    due = date.fromisoformat(case.said("impose", "set-payment-date")["due"])
-    met = paid.at if paid else None
-    if paid and paid.values["day"] <= due.isoformat():
-        met = min(paid.at, imposed.at)  # it came in time, however late staff recorded it
-    yield Clock("pay", Side.PARTICIPANT, clock.day_of(imposed.at), met, set_for=due, about="Pay the penalty")
+    if imposed:
+        yield from _payment_clock(case)
 
 
 STATES = {

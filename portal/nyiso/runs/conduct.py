@@ -8,7 +8,7 @@ import polars as pl
 
 from calc.clocks.hours import hour_ending
 from calc.nyiso import default_bid as rules
-from calc.units import dollars, megawatts
+from calc.units import dollars, megawatts, show
 from portal.core import formats
 from portal.marketdata.nyiso import datasets as data
 from portal.nyiso.runs.day import Block, Day, as_blocks
@@ -81,11 +81,12 @@ class Screen:
 
     def _row(self, block: Block) -> list[object]:
         basis = f"{block.history:,} {'bid-hours (indicative)' if block.indicative else 'accepted bid-hours'}"
+        basis += f": mean {show(dollars(block.mean), '$')}, median {show(dollars(block.median), '$')}"
         return [hour_ending(block.hour), block.low, block.high, block.price, block.reference, self._limit(block), basis]
 
     def judge(self, own: list[Block]) -> Found:
         """`own` is the failing blocks of one part of one Generator's bids in one market."""
-        day, first, working = self.day, own[0], self.day.working()
+        day, first, working = self.day, own[0], self.day.hourly_working()
         working.cite(day.values.reference_history)
         working.add("Reference level", "The lower of the mean and the median", section="23.3.1.4", assumed=True)
         result = rules.default_bid(self._given(own), working)
@@ -96,7 +97,8 @@ class Screen:
         def spell(numbers: list[int]) -> str:
             return formats.hour_ranges(day.hour_names(numbers), day.day)
 
-        part, worst = first.component.replace("-", " "), max(own, key=lambda each: each.price - self._limit(each))
+        # One level for the whole curve must not hold any block below its own.
+        part, level = first.component.replace("-", " "), max(self._basis(each)[0] for each in own)
         said = [f"Its {first.market} {part} bid fails conduct in hours ending {spell(result.fails_conduct)}."]
         said += [f"{reason}." for reason in result.exemptions]
         if result.mitigated:
@@ -111,7 +113,7 @@ class Screen:
             day.leads.get(first.asset),
             first.asset,
             market=first.market,
-            facts={"component": first.component, "market": first.market, "level": worst.reference},
+            facts={"component": first.component, "market": first.market, "level": level},
             tables=table("Blocks that fail", COLUMNS, map(self._row, own)),
         )
 

@@ -28,6 +28,8 @@ class Block(NamedTuple):
     high: Decimal
     price: Decimal
     reference: Decimal | None
+    mean: int | None
+    median: int | None
     history: int | None
     indicative: bool | None
 
@@ -71,6 +73,13 @@ class Day:
     def measures(self, kind: str) -> list[Measure]:
         found = Measure.objects.filter(covering(self.day), type=kind)
         return list(found.select_related("case", "organisation", "resource"))
+
+    def hourly_working(self) -> NyWorking:
+        """For steps that number the hours, which differ from hours ending when the clocks change."""
+        working = self.working()
+        if any(hour_ending(start) != str(number) for start, number in self.numbers.items()):
+            working.add("The clocks change, so hours below are counted from 1 to", len(self.numbers), section="23.4")
+        return working
 
     def hour_names(self, numbers: list[int]) -> list[str]:
         return [hour_ending(hours_of(self.day)[number - 1]) for number in numbers]

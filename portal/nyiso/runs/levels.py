@@ -14,7 +14,7 @@ from portal.nyiso.runs.sources import Sources
 BID = ["hour", "market", "asset"]
 LEVEL = ["asset", "minimum", "middle"]
 SPAN = ["asset", "minimum", "low", "high", "price"]
-SCHEMA = {"reference": pl.Int64(), "history": pl.Int64(), "indicative": pl.Boolean()}
+SCHEMA = {**dict.fromkeys(("reference", "mean", "median", "history"), pl.Int64()), "indicative": pl.Boolean()}
 
 
 def blocks_of(bids: pl.DataFrame) -> pl.DataFrame:
@@ -51,9 +51,9 @@ def with_lbmps(rows: pl.DataFrame, sources: Sources, day: date) -> pl.DataFrame:
     return rows.with_columns(lbmp=pl.coalesce("bus", "zone")).drop("bus", "zone")
 
 
-def _level(hours: int, total: int, lower: int, upper: int) -> int:
+def _mean_and_median(hours: int, total: int, lower: int, upper: int) -> list[int]:
     accepted = Accepted(hours, Priced([total], (1,)), Priced([lower, upper], (1, 1)))
-    return int(min(accepted.mean_and_median(1, PRICE_PLACES)).scaleb(PRICE_PLACES))
+    return [int(each.scaleb(PRICE_PLACES)) for each in accepted.mean_and_median(1, PRICE_PLACES)]
 
 
 class Levels:
@@ -107,5 +107,8 @@ class Levels:
             .collect()
         )
         figures: list[Any] = sums["history", "total", "lower", "upper"].rows()
-        levels = sums.with_columns(reference=pl.Series([_level(*each) for each in figures], dtype=pl.Int64))
+        both = pl.DataFrame(
+            [_mean_and_median(*each) for each in figures], {"mean": pl.Int64, "median": pl.Int64}, orient="row"
+        )
+        levels = sums.hstack(both).with_columns(reference=pl.min_horizontal("mean", "median"))
         return blocks.join(levels[*LEVEL, *SCHEMA], on=LEVEL, how="left")

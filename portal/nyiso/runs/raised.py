@@ -66,7 +66,7 @@ def _judge(day: Day, party: str, raises: list[Raise], loads: list[rules.VirtualL
                 failing[block.asset, hour] = (block, was), bid
     if not failing:
         return None
-    bids, working = [bid for _, bid in failing.values()], day.working()
+    bids, working = [bid for _, bid in failing.values()], day.hourly_working()
     given = rules.RaisedInput(bids=bids, virtual_loads=[e for e in loads if e.hour in {bid.hour for bid in bids}])
     if not (result := rules.raised_bid(given, working)).hours:
         return None

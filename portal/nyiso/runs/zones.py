@@ -131,8 +131,10 @@ def _penalty_level(day: Day, measure: Measure, loads: list[dict[str, Any]]) -> N
         {"Market Party": None, "Scheduled day-ahead": "MWh", "Rebate": "$"},
         ((day.sources.company(each), scheduled[each], rebate) for each, rebate in rebates.items()),
     )
-    found = Found("penalty-level", text, working, party, None, zone, "real-time", result.payment, {"hours": over}, rows)
-    day.run.found.append(found)
+    facts = {"hours": over, "measure": measure.case.number}
+    day.run.found.append(
+        Found("penalty-level", text, working, party, None, zone, "real-time", result.payment, facts, rows)
+    )
 
 
 def _over_limit(day: Day, measure: Measure, bids: list[dict[str, Any]]) -> None:
