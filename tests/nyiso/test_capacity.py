@@ -1,4 +1,4 @@
-"""On the curve of `support.capacity`. Alpha (100) has 1,500 MW and Beta (200) 400 MW; with 300 more, it clears at $10."""
+"""On the curve of `support.capacity`, Alpha's 1,500 MW, Beta's 400 MW and Gamma's 300 MW clear at $10."""
 
 from datetime import date
 

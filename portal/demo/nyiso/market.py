@@ -53,8 +53,8 @@ class Market:
                     * self.dice.gauss(1, 0.09)
                     * (1.13 if zone == CITY and (self.today - day).days <= TRADING_DAYS else 1)
                 )
-                day_ahead.append((stamp, zone, "", f"{price:.2f}"))
-                real_time.append((stamp, zone, "", f"{265 if zone == CITY and self._tight(start) else later:.2f}"))
+                day_ahead.append((stamp, zone, f"{price:.2f}"))
+                real_time.append((stamp, zone, f"{265 if zone == CITY and self._tight(start) else later:.2f}"))
         return day_ahead, real_time
 
     def _bids(self) -> Iterator[Row]:

@@ -22,7 +22,6 @@ LBMP_REPORT = Layout(
     (
         Column("Time Stamp", "stamp", "text", "02/03/2025 00:00"),
         Column("Name", "location", "text", data.CITY),
-        Column("PTID", "ptid", "id", "61761", needed=False, blank=True),
         Column("LBMP ($/MWHr)", "lbmp", "price", "41.20", aliases=("LBMP ($/MWh)", "LBMP")),
     ),
 )
