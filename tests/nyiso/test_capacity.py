@@ -200,3 +200,21 @@ def test_showings_change_the_auction_from_their_month(desk):
         for r in map(auction, (date(2025, 5, 1), JUNE))
     ]
     assert outcomes == [(["100", "200"], {"3": "9.00"}, 1), (["200"], {"3": "5.00"}, 0)]
+
+
+def test_a_projection_and_an_external_sale_assessed_on_the_page(desk, browse):
+    capacity(USUAL, OFFERS)
+    asked = {"month": "2025-08", "last_month": "2025-08", "deadline": date(2025, 7, 20), "text": "x"}
+    case = desk.open("participant", "projection", resource=desk.asset(1), **asked)
+    desk.consult(case)
+    desk.decide(case, "grant", prices=[{"month": "2025-08", "price": "2.75"}], reason="x")
+    assert due(case) == {"projection": (date(2025, 7, 20), "met")}
+    assert "$2.75" in browse("participant").get(case.get_absolute_url()).text
+
+    case = desk.open("analyst", "sanction", company=desk.alpha.pk, conduct="external-sale", day=JUNE, concern="x")
+    row = {"price_with_capacity": 10, "price_without_capacity": 12, "external_price": 3}
+    row |= {"city_net_revenue": 10, "external_net_revenue": 3}
+    typed = {f"months-0-{name}": value for name, value in row.items()} | {"could_buy_out": "true", "withheld_mw": 40}
+    client, url = browse("analyst"), f"{case.get_absolute_url()}moves/assess-external-sale-penalty/"
+    assert "greater than or equal to 0" in client.post(url, typed | {"other_controlled_mw": -1}).text
+    assert "$300,000.00" in client.post(url, typed | {"other_controlled_mw": 60}, follow=True).text
