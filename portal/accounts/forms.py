@@ -4,10 +4,20 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
-from portal.accounts.models import COMPANIES, EMPLOYERS, Affiliation, Invoice, Organisation, Resource, User
+from portal.accounts.models import (
+    COMPANIES,
+    EMPLOYERS,
+    Affiliation,
+    Invoice,
+    Organisation,
+    OrganisationKind,
+    Resource,
+    User,
+)
 from portal.accounts.services import MANAGES
 from portal.core import clock
 from portal.core.forms import DayField, ProseField
+from portal.core.market import is_new_york
 from portal.core.market_ids import identifier
 from portal.core.roles import Role
 
@@ -43,6 +53,10 @@ class OrganisationForm(forms.ModelForm[Organisation]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if is_new_york():
+            self.fields["market_id"].help_text = "The participant ID in the market files."
+            kinds = [(each, Organisation(kind=each).get_kind_display()) for each in OrganisationKind]
+            self.fields["kind"] = forms.ChoiceField(choices=kinds)
         if self.instance.in_files:
             freeze(self, "market_id", "Fixed, because imported offers carry it.")
 
@@ -113,6 +127,8 @@ class ResourceForm(forms.ModelForm[Resource]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if is_new_york():  # where the generators file gives the bus, and no level follows a fuel
+            del self.fields["fuel_index"], self.fields["node"]
         if self.instance.last_offered:
             freeze(self, "market_id", "Fixed, because imported offers carry it.")
 

@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import Lower
 from django.urls import reverse
 
+from portal.core.market import office
 from portal.core.roles import MONITORS, Role, Viewer
 from portal.core.visibility import Guarded, Record
 
@@ -69,6 +70,11 @@ class Organisation(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("organisation", args=[self.pk])
+
+    def get_kind_display(self) -> str:  # type: ignore[no-redef]
+        if self.kind in (OrganisationKind.MONITOR, OrganisationKind.EXTERNAL_MONITOR):
+            return office(external=self.kind == OrganisationKind.EXTERNAL_MONITOR)
+        return OrganisationKind(self.kind).label
 
     @classmethod
     def visibility(cls, viewer: Viewer) -> Q | bool:

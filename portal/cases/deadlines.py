@@ -3,14 +3,13 @@
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from calc import rulebooks
 from calc.clocks import deadline as counting
 from calc.clocks.hours import EASTERN
 from calc.working import Working
 from portal.cases.models import NEVER, Case, Deadline, Holiday
 from portal.cases.workflow import Clock
 from portal.core import clock as present
-from portal.core import formats
+from portal.core import formats, market
 
 SECOND = timedelta(seconds=1)
 
@@ -27,13 +26,13 @@ def holiday_changes() -> dict[date, str]:
 
 def count(name: str, trigger: date, working: Working | None = None) -> counting.Deadline:
     """One of the rulebook's clocks, on the calendar as staff keep it."""
-    working = working or Working(rulebooks.load())
+    working = working or Working(market.rules())
     rule = working.rules.clocks[name]
     return counting.count(rule, trigger, counting.calendar_for(rule, working.rules, holiday_changes()), working)
 
 
 def _fill(row: Deadline, clock: Clock, section: str) -> None:
-    working = Working(rulebooks.load())
+    working = Working(market.rules())
     row.due_at = row.carries_to = None
     if due := clock.set_for:
         row.about, row.section = clock.about, section

@@ -10,14 +10,13 @@ from django.db import transaction
 from django.dispatch import Signal
 from django.http import Http404, QueryDict
 
-from calc import rulebooks
 from calc.working import Working
 from portal.accounts.models import User
 from portal.audit import log
 from portal.cases import deadlines, evidence, search
 from portal.cases.models import Attachment, Case, Event
 from portal.cases.workflow import BACK, PROPOSE, SYSTEM, Kind, Move, Values
-from portal.core import clock
+from portal.core import clock, market
 from portal.core.errors import Conflict, cleaned
 from portal.core.forms import plain
 from portal.core.roles import MONITORS, Role, has_role, require_role
@@ -187,7 +186,7 @@ def make_move(
     if name == kind.opening and (case.opened_at is None or not move.filing):
         case.opened_at = case.opened_at or now
         describe(case, values)
-    working = Working(rulebooks.load())
+    working = Working(market.rules())
     move.explain(case, values, working)
     event = Event.objects.create(
         case=case,

@@ -5,18 +5,18 @@ from typing import Any
 from django.core.files.base import ContentFile
 from django.db import transaction
 
-from calc import rulebooks
 from portal import VERSION
 from portal.accounts.models import User, holds_demo
 from portal.audit import log
 from portal.cases import engine, evidence
 from portal.cases.models import Case, Event
 from portal.cases.workflow import Letter
+from portal.core import market
 from portal.core.pdf import render_pdf
 
 
 def stationery(case: Case) -> dict[str, Any]:
-    return {"case": case, "issuer": case.office, "rulebook": rulebooks.load(), "version": VERSION, "demo": holds_demo()}
+    return {"case": case, "issuer": case.office, "rulebook": market.rules(), "version": VERSION, "demo": holds_demo()}
 
 
 def _render(event: Event, letter: Letter) -> bytes:

@@ -9,7 +9,6 @@ from django.db import transaction
 from django.db.models import Q
 from django.dispatch import receiver
 
-from calc import rulebooks
 from calc.clocks import calendars
 from calc.clocks.hours import DAY
 from portal.accounts.conduct import wall_raised
@@ -18,14 +17,16 @@ from portal.accounts.services import invoices_changed
 from portal.audit import log
 from portal.cases import deadlines, engine
 from portal.cases.models import Case, Deadline, Holiday
-from portal.core import clock, formats
+from portal.core import clock, formats, market
 from portal.core.errors import Refused
 from portal.core.roles import STAFF, require_role
 
 logger = logging.getLogger(__name__)
 
-LIVE = Q(closed=False) | Q(state__in=("lapsed", "waived", "expired"))  # closed, but a right may remain or revive
-REACH = 21 * DAY  # no clock skips or carries over a day further than this from its due day
+LIVE = Q(closed=False) | Q(
+    state__in=("lapsed", "waived", "expired", "determined")
+)  # closed, but a right may remain or revive
+REACH = 90 * DAY  # no clock skips or carries over a day further than this from its due day
 
 
 def refresh(cases: Iterable[Case], cause: str) -> None:
@@ -63,7 +64,7 @@ def set_holiday(user: User, day: date, name: str) -> None:
     if day.weekday() >= calendars.SATURDAY:
         raise Refused(f"{formats.day(day)} is on a weekend, which never counts. Give the weekday on which it is kept.")
     log.take_turn()
-    before = calendars.business_days(rulebooks.load(), deadlines.holiday_changes()).closed(day)
+    before = calendars.business_days(market.rules(), deadlines.holiday_changes()).closed(day)
     Holiday.objects.update_or_create(day=day, defaults={"name": name})
     log.record(user, "holiday.changed", formats.day(day), before=before, after=name or None)
     near = Deadline.objects.filter(due_at__date__range=(day - REACH, day + REACH))

@@ -88,19 +88,20 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _calc(args: argparse.Namespace) -> int:
-    from calc.calculators import CALCULATORS
+    from portal.config.calculators import offered
 
+    calculators = offered()
     if args.rule is None:
-        for each in CALCULATORS.values():
-            print(f"{each.name:<22}{each.about} ({each.section})")
+        for each in calculators.values():
+            print(f"{each.name:<21} {each.about} ({each.section})")
         return 0
-    if args.rule not in CALCULATORS:
-        raise BadInput(((), f"there is no calculator named {args.rule!r}; choose from {', '.join(CALCULATORS)}"))
+    if args.rule not in calculators:
+        raise BadInput(((), f"there is no calculator named {args.rule!r}; choose from {', '.join(calculators)}"))
     try:
         raw = sys.stdin.buffer.read() if args.file == "-" else Path(args.file).read_bytes()
     except OSError as error:
         raise BadInput(((), f"{args.file} cannot be read: {error.strerror}")) from None
-    print(json.dumps(CALCULATORS[args.rule].answer(parse_json(raw)), indent=2))
+    print(json.dumps(calculators[args.rule].answer(parse_json(raw)), indent=2))
     return 0
 
 

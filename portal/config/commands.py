@@ -25,6 +25,7 @@ from portal.config import processes
 from portal.core import formats
 from portal.core.errors import Refused, cleaned
 from portal.core.forms import DayField, MonthField
+from portal.core.market import office
 from portal.core.pdf import load_renderer
 from portal.core.roles import Role
 from portal.files import store
@@ -197,7 +198,7 @@ def _employer(name: str | None, role: Role) -> Organisation:
     known = Organisation.objects.all()
     matches = known.filter(name__iexact=name) | known.filter(market_id=name) if name else known.filter(kind=kind)
     return matches.first() or accounts.save(
-        None, OrganisationForm({"name": name or kind.label, "kind": kind}), "organisation"
+        None, OrganisationForm({"name": name or office(), "kind": kind}), "organisation"
     )
 
 

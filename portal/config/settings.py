@@ -33,6 +33,7 @@ INSTALLED_APPS = [
     "portal.capacity",
     "portal.cases",
     "portal.notifications",
+    "portal.nyiso",  # after every app that adds a kind of case
     "portal.reports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -59,11 +60,11 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
 ]
-ROOT_URLCONF = "portal.config.urls"
+ROOT_URLCONF = environment.routes(MARKET)
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [PORTAL_DIR / "templates"],
+        "DIRS": environment.template_folders(MARKET),
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["portal.core.formats", "django.templatetags.static"],

@@ -43,8 +43,8 @@ def run(args: argparse.Namespace) -> int:
     try:
         django.setup()
         migrate()
-        from portal.config.commands import COMMANDS
+        from portal.config import markets
 
-        return COMMANDS[args.command](args) or 0
+        return markets.command(args.command)(args) or 0
     except (Refused, ImproperlyConfigured) as error:
         raise BadInput(((), str(error))) from None

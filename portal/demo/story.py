@@ -17,7 +17,8 @@ from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
 from portal.core import clock
 from portal.core.errors import Refused
-from portal.demo import backdrop, cast, proceedings, settlements
+from portal.core.market import is_new_york
+from portal.demo import backdrop, cast, nyiso, proceedings, settlements
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
@@ -179,5 +180,5 @@ def load_once(say: Callable[[str], None]) -> None:
             f"{settings.DATA_DIR} holds real data, which the demo must not join. Set IMM_DATA_DIR to a new folder."
         )
     else:
-        load(say)
+        nyiso.load(say, _directory) if is_new_york() else load(say)
         loaded.touch()

@@ -8,8 +8,10 @@ from django.urls import reverse
 
 from portal.accounts.models import DIRECTORY, holds_demo
 from portal.cases.queues import READERS
+from portal.core import market
 from portal.core.roles import MONITORS, PARTICIPANTS, STAFF, SUPERVISORS, Role, Viewer
 from portal.demo import cast
+from portal.home import nyiso
 from portal.notifications.models import Notification
 
 SIGNED_IN = frozenset(Role)
@@ -56,7 +58,7 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
 
 def _menu(path: str, role: Role | None) -> list[dict[str, Any]]:
     groups = []
-    for title, entries in MENU.items():
+    for title, entries in (nyiso.MENU if market.is_new_york() else MENU).items():
         pages = [{"label": label, "url": reverse(name)} for label, name, roles in entries if role in roles]
         here = [page for page in pages if path == page["url"] or (page["url"] != "/" and path.startswith(page["url"]))]
         if pages:
@@ -71,6 +73,7 @@ def chrome(request: HttpRequest) -> dict[str, Any]:
     return {
         "unread": "99+" if unread > 99 else unread,
         "menu": _menu(request.path, role),
+        "office": market.office(),
         "is_monitor": role in MONITORS,
         "is_staff": role in STAFF,
         "is_supervisor": role in SUPERVISORS,

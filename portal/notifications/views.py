@@ -10,14 +10,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
 
-from calc import rulebooks
 from calc.clocks import calendars
 from calc.clocks.hours import DAY, hours_of
 from portal.accounts.access import SignedIn, only
 from portal.cases.deadlines import holiday_changes
 from portal.cases.models import Deadline
 from portal.cases.queues import READERS
-from portal.core import clock
+from portal.core import clock, market
 from portal.core.pages import Window, month_asked
 from portal.notifications import feeds
 from portal.notifications.models import Feed, Notification
@@ -48,7 +47,7 @@ def month(request: SignedIn) -> HttpResponse:
     due: dict[date, list[Deadline]] = defaultdict(list)
     for each in found:
         due[clock.day_of(each.due_at or clock.now())].append(each)
-    business = calendars.business_days(rulebooks.load(), holiday_changes())
+    business = calendars.business_days(market.rules(), holiday_changes())
     context = {
         "month": first,
         "earlier": first - MONTH,

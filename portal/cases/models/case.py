@@ -9,6 +9,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
 from portal.accounts.models import Organisation, Resource
+from portal.core import market
 from portal.core.confinement import Confined
 from portal.core.roles import MONITORS, PARTICIPANTS, REGULATORS, STAFF, Role, Viewer
 from portal.core.visibility import Record
@@ -100,7 +101,7 @@ class Case(Record, Confined):
 
     @property
     def office(self) -> str:
-        return "External Market Monitor" if self.external else "Internal Market Monitor"
+        return market.office(external=self.external)
 
     def state_for(self, user: Any) -> str:
         """An outsider sees, and acts on, the case as if the monitor's internal moves had not been made."""

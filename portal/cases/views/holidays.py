@@ -5,12 +5,11 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from calc import rulebooks
 from calc.clocks import calendars
 from calc.clocks.hours import days_between
 from portal.accounts.access import SignedIn
 from portal.cases import deadlines, upkeep
-from portal.core import clock
+from portal.core import clock, market
 from portal.core.forms import DayField
 from portal.core.pages import form_page, posted
 from portal.core.roles import STAFF, require_role
@@ -30,7 +29,7 @@ def holidays(request: SignedIn) -> HttpResponse:
     if request.method == "POST":
         require_role(request.user, STAFF, "edit the holidays")
     form, changes, year = HolidayForm(posted(request)), deadlines.holiday_changes(), clock.today().year
-    calendar = calendars.business_days(rulebooks.load(), changes)
+    calendar = calendars.business_days(market.rules(), changes)
     days = (day for day in days_between(date(year, 1, 1), date(year + 1, 12, 31)) if day.weekday() < calendars.SATURDAY)
     listed = sorted({day for day in days if calendar.closed(day)} | changes.keys())
 
