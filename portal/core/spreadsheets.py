@@ -8,6 +8,8 @@ from decimal import Decimal
 
 import xlsxwriter
 
+from portal.core.market import office
+
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MONEY = "#,##0.00;-#,##0.00"
 MAX_ROWS = 1_048_576
@@ -27,13 +29,11 @@ class Tab:
     """By column, how its numbers are shown."""
 
 
-def workbook(
-    title: str, marking: str, created: datetime, tabs: Iterable[Tab], author: str = "Internal Market Monitor"
-) -> bytes:
+def workbook(title: str, marking: str, created: datetime, tabs: Iterable[Tab], author: str = "") -> bytes:
     """`marking` heads every sheet, on screen and in print. The same content gives the same bytes."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        book.set_properties({"title": title, "author": author, "created": created})
+        book.set_properties({"title": title, "author": author or office(), "created": created})
         styles: dict[tuple[bool, str], object] = {}
         for tab in tabs:
             rows = [*[Strong([marking])] * bool(marking), *tab.rows]

@@ -38,7 +38,12 @@ MENU: dict[str, list[tuple[str, str, frozenset[Role]]]] = {
     ],
     "Capacity": [("Spot auctions", "ny-auctions", MONITORS), ("Capacity determinations", "ny-determinations", MARKET)],
     "Market data": [("Coverage", "market-data", MONITORS), ("Imported files", "uploads", MONITORS)],
-    "Reports": [("Reports", "reports", EVERYONE)],
+    "Reports": [
+        ("Reports", "reports", EVERYONE),
+        ("Dashboard", "dashboard", MONITORS),
+        ("Recommendations", "recommendations", MONITORS),
+        ("Aliases", "aliases", MONITORS),
+    ],
     "Directory": [
         ("Resources", "resources", MARKET),
         ("Organisations", "organisations", DIRECTORY),

@@ -88,7 +88,9 @@ def submit(user: User, report: Report) -> None:
     _take(user, report, "send a report for review", ReportState.DRAFT, approving=False)
     publication = report.publication
     written = set(publication.passages.values_list("section", flat=True))
-    if publication.external and (missing := [x.title for key, x in outline.ASSESSMENTS.items() if key not in written]):
+    if publication.external and (
+        missing := [x.title for key, x in outline.assessments().items() if key not in written]
+    ):
         raise Refused(f"III.A.17.3 calls for five assessments, and these are not written: {'; '.join(missing)}.")
     if publication.frequency != Frequency.AD_HOC and clock.day_of(report.created_at) <= publication.last_day:
         raise Refused("This draft was prepared before its period ended. Prepare it again once the period is over.")

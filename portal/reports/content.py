@@ -30,7 +30,7 @@ class Reason(StrEnum):
             Reason.GROUP: "Too few participants lie behind it, or it would let such a figure be worked out.",
             Reason.NOT_PUBLIC: "It is for regulators, the Board and Market Participants, and is not public.",
             Reason.OVERSEERS: "It is confidential or unconfirmed, and goes only to the Commission and the Board.",
-            Reason.COMMISSION: "It goes only to the Commission (III.A.17.4.3).",
+            Reason.COMMISSION: "It goes only to the Commission, in confidence.",
         }[self]
 
 

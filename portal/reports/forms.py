@@ -52,7 +52,7 @@ class RangeForm(forms.Form):
 class AdHocForm(RangeForm):
     subject = forms.CharField(label="Title", max_length=120, help_text="Participants see it from the start.")
     sections = forms.MultipleChoiceField(
-        choices=list(outline.OPTIONAL.items()),
+        choices=lambda: list(outline.optional().items()),
         required=False,
         widget=forms.CheckboxSelectMultiple,
         help_text="Every report also has its summary and its method.",

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from portal.accounts.models import COMPANIES, Organisation
 from portal.cases.identifiers import LEGAL_FORM, Phrases
-from portal.core import clock
+from portal.core import clock, market
 from portal.core.roles import MONITORS, STAFF, Role, Viewer
 from portal.core.visibility import Record
 from portal.files.models import StoredFile
@@ -99,7 +99,7 @@ class Publication(Record):
 
     @property
     def office(self) -> str:
-        return "External Market Monitor" if self.external else "Internal Market Monitor"
+        return market.office(external=self.external)
 
     @property
     def sections(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from portal.core.market import is_new_york, rules
 from portal.reports.editions import BOARD, COMMISSION, ORDER, PUBLIC, EditionKind
 from portal.reports.periods import Frequency
 
@@ -31,19 +32,20 @@ PARTS = {
     "mitigation": Part("Mitigation"),
     "withholding": Part("Withholding screens"),
     "capacity": Part("Capacity market"),
+    "auction": Part("Forward Capacity Auction"),
     "other-markets": Part("Reserves, regulation, NCPC and FTRs"),
+    "lbmps": Part("Zonal prices"),
+    "enforcement": Part("Measures and penalties"),
     "cases": Part("Participants' cases"),
-    "inquiries": Part("The monitor's inquiries", BOARD),
+    "inquiries": Part("Inquiries and other proceedings", BOARD),
     RECOMMENDATIONS: Part("Recommendations"),
     "method": Part("Method and data coverage"),
     "annex": Part("Confidential annex for the Commission", COMMISSION),
 }
 ALWAYS = ("summary", "method")
-OPTIONAL = {key: part.title for key, part in PARTS.items() if key not in (*ALWAYS, *ASSESSMENTS)}
-_CHOSEN = {
-    Frequency.MONTHLY: ("cost", "prices", "load", "convergence", "capacity"),
-    Frequency.QUARTERLY: tuple(key for key in OPTIONAL if key != "other-markets"),
-}
+_NEW_YORK = ("lbmps", "enforcement")
+_SHARED = ("cases", "inquiries", RECOMMENDATIONS, "annex")
+_MONTHLY = ("cost", "prices", "load", "convergence", "capacity", "lbmps")
 _BASIS = {
     Frequency.MONTHLY: "III.A.17.2.1",
     Frequency.QUARTERLY: "III.A.17.2.2",
@@ -52,9 +54,20 @@ _BASIS = {
 }
 
 
+def optional() -> dict[str, str]:
+    """The sections that this market's reports may have, besides those that they all have."""
+    keys = (key for key in PARTS if key not in (*ALWAYS, *ASSESSMENTS))
+    return {key: PARTS[key].title for key in keys if key in _SHARED or (key in _NEW_YORK) == is_new_york()}
+
+
+def assessments() -> dict[str, Part]:
+    return {} if is_new_york() else ASSESSMENTS
+
+
 def sections(frequency: Frequency, *, external: bool = False, chosen: list[str] | None = None) -> list[str]:
-    usual = _CHOSEN.get(frequency, tuple(OPTIONAL))
-    wanted = {*ALWAYS, *(ASSESSMENTS if external else ()), *(chosen or usual)}
+    usual = [key for key in optional() if key in _MONTHLY or frequency != Frequency.MONTHLY]
+    usual = [key for key in usual if key != "other-markets" or frequency != Frequency.QUARTERLY]
+    wanted = {*ALWAYS, *(assessments() if external else ()), *(chosen or usual)}
     return [key for key in PARTS if key in wanted]
 
 
@@ -63,4 +76,5 @@ def editions(frequency: Frequency) -> tuple[EditionKind, ...]:
 
 
 def basis(frequency: Frequency, *, external: bool) -> str:
-    return "III.A.17.3" if external else _BASIS[frequency]
+    section = "III.A.17.3" if external else _BASIS[frequency]
+    return f"under {'' if is_new_york() else f'{section} of '}{rules().title}"

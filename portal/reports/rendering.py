@@ -76,7 +76,7 @@ class Draft:
             kind=f"{period.frequency.label} report",
             dates=formats.day_range(*period.span),
             office=publication.office,
-            basis=f"under {basis} of {self._rules.title}, with imm-portal {VERSION}",
+            basis=f"{basis}, with imm-portal {VERSION}",
             edition=edition,
             version=version,
             prepared=clock.today(),

@@ -10,6 +10,7 @@ from django.db.models import Max
 from portal.audit import log
 from portal.audit.models import Entry
 from portal.core import clock, formats
+from portal.core.market import is_new_york
 from portal.reports import offices, periods, services
 from portal.reports.models import UNDER_WAY, Publication
 from portal.reports.periods import Frequency, Period
@@ -30,7 +31,8 @@ def _unopened(frequency: Frequency, external: bool, installed: date) -> Iterator
 
 
 def open_reports() -> None:
-    if (first := Entry.objects.last()) is None:
+    # New York's text calls for no periodic report.
+    if is_new_york() or (first := Entry.objects.last()) is None:
         return
     for frequency, external in SERIES:
         for period in reversed(list(_unopened(frequency, external, clock.day_of(first.at)))):

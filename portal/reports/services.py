@@ -55,7 +55,7 @@ def publication_of(name: str) -> Publication:
 def open_publication(user: User | None, period: Period, *, external: bool, **ad_hoc: Any) -> Publication:
     """The caller has taken its turn."""
     if external and period.frequency not in (Frequency.ANNUAL, Frequency.AD_HOC):
-        raise Refused("The external monitor's reports are annual or ad hoc (III.A.17.3). Give a year, such as 2025.")
+        raise Refused("The external monitor's reports are annual or ad hoc. Give a year, such as 2025.")
     publication = _publication(period, external)
     if publication._state.adding:
         for name, value in {"opened_by": user, **ad_hoc}.items():
@@ -132,7 +132,7 @@ def start_preview(quarter: str, edition: EditionKind) -> Job:
     """One edition, marked as a draft, that belongs to no report and cannot be released."""
     period = _begun(quarter)
     if edition not in outline.editions(period.frequency):
-        raise Refused("The monthly report has only a public edition (III.A.17.2.1). Ask for that one.")
+        raise Refused("The monthly report has only a public edition. Ask for that one.")
     title = f"Draft of {period.title}"
     return runner.enqueue(None, "report-preview", title, quarter=period.name, edition=edition.value)
 

@@ -14,6 +14,7 @@ from portal.core.errors import Conflict, InvalidForm
 from portal.files import store
 from tests.auction.support import obligations, pairs, repriced
 from tests.capacity.support import ledger, settle
+from tests.reports.support import figures as reported
 from tests.support import body, eastern, load, pdf_pages, pdf_text
 
 BIDS = "resource,bid_kind,price,offered_mw\n"
@@ -96,6 +97,14 @@ def test_an_auction_from_bid_to_final_results(paper, people, browse):
     assert counts["Capacity entered below its own bid"].shares == {alpha: 200}
     assert counts["Requests given a higher floor"].shares == {people.third.organisation_id: 1}
     assert counts["Capacity found pivotal"].total == 900
+    board, public = (
+        {key.partition(": ")[2]: text for key, text in reported(x, "2026Q1", ["auction"]).items()}
+        for x in ("board", "public")
+    )
+    assert public["results: Rest-of-Pool, Clearing price ($/kW-month)"] == "4.500"
+    assert public["results: Total, Obligations (MW)"] == "1,010"
+    below = "the monitor's review: Capacity entered below its own bid, Value"
+    assert (board[below], public[below]) == ("200 MW", "Withheld (a)")
 
 
 def test_affiliates_on_the_day_of_the_auction_are_tested_together(paper, people):

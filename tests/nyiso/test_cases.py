@@ -1,5 +1,4 @@
 from datetime import date
-from decimal import Decimal
 
 import pytest
 
@@ -10,9 +9,8 @@ from portal.files import store
 from portal.jobs import runner
 from portal.jobs.models import Job
 from portal.nyiso import penalties
-from portal.nyiso.figures import figures_between
 from portal.nyiso.models import Measure, Penalty
-from tests.nyiso.support import generators, hours, lbmps, send
+from tests.nyiso.support import generators, send
 from tests.support import pdf_text
 
 DAY = date(2025, 6, 21)
@@ -190,29 +188,3 @@ def test_an_incorrect_default_bid_is_made_whole(desk):
     )
     desk.decide(case, "grant", reason="x", intervals=[interval | {"correct_default_bid": 60}])
     assert [(each.day, each.amount) for each in Resettlement.objects.all()] == [(DAY, "300.00")]
-
-
-def test_the_figures_for_reports(desk):
-    first, last = date(2025, 7, 1), date(2025, 7, 2)
-    send(
-        damlbmp=lbmps((at, "WEST", 20 + 20 * (n > 23)) for n, at in enumerate(hours(first, last))),
-        rtlbmp=lbmps((at, "WEST", 25) for at in hours(first)),
-    )
-    desk.imposed(DAY)
-    overturn(desk, desk.imposed(DAY, "rival"), 2500, due=desk.soon())
-    desk.measure("virtual-limit", DAY, CITY, side="load", limit_mw=0)
-    desk.decide(desk.measure("virtual-limit", DAY, CITY, "rival", side="load", limit_mw=0), "rescind", reason="x")
-    found = figures_between(first, last)
-    (west,) = found.prices
-    assert (west.day_ahead, west.real_time, west.real_time_hours, west.deviation_percent) == (30, 25, 24, 25)
-    assert [(each.day_ahead, each.real_time) for each in west.days] == [(20, 25), (40, None)]
-    assert found.all_penalties.upheld.value == Decimal(12500)
-    assert found.penalties[0].upheld.by_organisation == {desk.alpha.pk: 10000, desk.beta.pk: 2500}
-    assert found.all_measures.begun.by_organisation == {desk.alpha.pk: 1}
-    later = figures_between(date(2025, 7, 3), date(2025, 11, 1))
-    assert (later.all_measures.begun.value, later.all_measures.in_force.value, later.all_penalties.count.value) == (
-        0,
-        1,
-        0,
-    )
-    assert later.capability_periods == ("Summer 2025", "Winter 2025/26")

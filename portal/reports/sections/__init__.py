@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from portal.core.market import is_new_york
 from portal.reports.content import Figure, Piece, Section, Text
 from portal.reports.outline import ASSESSMENTS, PARTS, RECOMMENDATIONS
 from portal.reports.sections import (
     annex,
+    auction,
     capacity,
     casework,
     competition,
@@ -14,6 +16,7 @@ from portal.reports.sections import (
     load,
     method,
     mitigation,
+    new_york,
     other_markets,
     prices,
     summary,
@@ -30,14 +33,18 @@ BUILDERS: dict[str, Callable[[Scope], Iterable[Piece]]] = {
     "mitigation": mitigation.build,
     "withholding": withholding.build,
     "capacity": capacity.build,
+    "auction": auction.build,
+    "lbmps": new_york.prices,
+    "enforcement": new_york.enforcement,
     "other-markets": other_markets.build,
     "cases": casework.build,
     "inquiries": casework.inquiries,
     "method": method.build,
-    "annex": annex.build,
+    "annex": lambda scope: (new_york.annex if is_new_york() else annex.build)(scope),
 }
 HEADLINES: dict[str, Callable[[Scope], list[Figure]]] = {
     "prices": prices.headline,
+    "lbmps": new_york.price_headline,
     "convergence": convergence.headline,
     "cost": cost.headline,
     "load": load.headline,

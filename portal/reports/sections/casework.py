@@ -15,8 +15,20 @@ from portal.reports.sections.scope import Entry, Scope, Tally, ratio
 
 SOURCE = "the monitor's case records."
 # A kind in neither list is not counted. Referrals are non-public, so not even the Board's edition counts them.
-REQUESTS = ("fuel-price", "dual-fuel", "consultation", "cost-recovery", "section-205", "adr")
-INQUIRIES = ("correction", "investigation", "data-request", "measure", "regulator-request")
+REQUESTS = (
+    *("fuel-price", "dual-fuel", "consultation", "cost-recovery", "section-205", "adr"),
+    *("push-level", "reliability-agreement", "cost-of-service"),
+    *(
+        f"nyiso-{each}"
+        for each in ("going-forward", "floor-exemption", "unit-net-cone", "control", "projection", "make-whole")
+    ),
+)
+# Bids to leave the capacity market are here because even their number would tell rivals something before an auction.
+INQUIRIES = (
+    *("correction", "investigation", "data-request", "measure", "regulator-request"),
+    *("default-offer", "formal-warning", "congestion-area", "de-list-bid", "new-resource", "rationing-limit"),
+    *("nyiso-sanction", "nyiso-measure", "nyiso-virtual-limit", "nyiso-removal"),
+)
 OUTCOMES = {"met": "met", "carried-over": "met", "late": "late", "overdue": "overdue"}
 TIMELINESS = {"met": "Met", "late": "Done late", "overdue": "Still overdue"}
 
@@ -92,7 +104,8 @@ def build(scope: Scope) -> Iterator[Piece]:
         yield Text("No participant's case was opened, answered or due in this period.")
         return
     yield Text("These count what was received, issued or due in the period, whatever Operating Day it concerns.")
-    yield Figures(recovery)
+    if "cost-recovery" in KINDS:
+        yield Figures(recovery)
     yield from _tables(scope, opened, REQUESTS, deadlines)
 
 
