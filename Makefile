@@ -38,6 +38,7 @@ benchmark: .venv/tools
 	$(BIN)/python -m tests.benchmarks.case_pages
 	$(BIN)/python -m tests.benchmarks.settlement
 	$(BIN)/python -m tests.benchmarks.report
+	$(BIN)/python -m tests.benchmarks.auction
 
 # Needs uv. The flags keep download addresses out of the files.
 lock:

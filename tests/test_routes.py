@@ -3,6 +3,7 @@
 import io
 from decimal import Decimal
 from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import pytest
 from django.core.files.base import ContentFile
@@ -28,6 +29,7 @@ from portal.notifications.models import Notification
 from portal.reports import approval
 from portal.reports.models import Alias, Recommendation
 from portal.screens.models import Flag
+from tests.auction import routes as auction_routes
 from tests.capacity.support import JUNE, issue, settle
 from tests.capacity.test_example import FILES
 from tests.cases.support import DAY, draft, invoice, move, submit
@@ -62,6 +64,7 @@ def expectations(w):
     """Route: its arguments, who may read it, and who may send to it. Everything belongs to `participant`'s company."""
     case, pk = {"number": w.case.number}, lambda record: {"pk": record.pk}
     return {
+        **auction_routes.expectations(w.auction, STAFF, MONITORS, SIGNED_IN),
         "home": [({}, SIGNED_IN, None)],
         "health": [({}, ANYONE, None)],
         "account_login": [({}, ANYONE, ANYONE)],
@@ -372,6 +375,7 @@ def world(people):
     w.view = SavedView.objects.create(person=people.participant, name="Mine")
     w.deadline = w.case.deadlines.get(running=True)
     w.wall = conduct.raise_wall(people.supervisor, people.supervisor2, people.third.organisation, "x")
+    w.auction = auction_routes.world(people)
     w.feed = feeds.issue(people.third)
     load(*(text.replace(",101,", ",100,") for text in FILES.values()))
     w.settlement = issue(settle(JUNE), people)
@@ -473,3 +477,29 @@ def test_the_schema_is_valid_and_complete():
     schema = io.StringIO()
     call_command("spectacular", "--validate", "--fail-on-warn", stdout=schema)
     assert "/api/v1/cases/{number}/moves/{name}/" in schema.getvalue()
+
+
+# For each page at which a participant or a regulator can send something, the route that does it in the API.
+IN_THE_API = {
+    "calculator": "api-calculator",
+    "case-move": "api-case-move",
+    "case-new": "api-case-list",
+    "cases": "api-saved-view-list",
+    "check-offer": "api-offer-check",
+    "feed-settings": "api-calendar-feed",
+    "fuel-sheet": "api-fuel-sheet",
+    "invoice": "api-invoice-dispute",
+    "notifications": "api-notification-read-all",
+}
+CREDENTIALS = {"account", "account_login", "account_change_password", "account_reauthenticate"}
+
+
+def test_outsiders_can_send_through_the_api_whatever_they_can_on_a_page():
+    table, outsiders = expectations(MagicMock()), {"participant", "commission", "state", "board", "neutral"}
+    senders = {
+        name: outsiders.intersection(x for *_, people in entries for x in people or ())
+        for name, entries in table.items()
+    }
+    pages = {name for name, people in senders.items() if people and not name.startswith("api-")} - CREDENTIALS
+    assert pages == IN_THE_API.keys()
+    assert [name for name, route in IN_THE_API.items() if senders[name] - senders[route]] == []

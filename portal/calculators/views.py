@@ -7,13 +7,14 @@ from django.urls import path
 from calc import rulebooks
 from calc.calculators import CALCULATORS
 from calc.registry import Calculator
-from calc.rulebooks import isone_2006, settlement
+from calc.rulebooks import auction, isone_2006, settlement
 from portal.calculators.forms import CalculatorForm
 from portal.core.pages import posted
 
 
 def _rulebooks() -> dict[str, rulebooks.Book[Any]]:
-    books: list[rulebooks.Book[Any]] = [*map(rulebooks.load, rulebooks.names()), isone_2006.load(), settlement.load()]
+    others: list[rulebooks.Book[Any]] = [isone_2006.load(), settlement.load(), auction.load()]
+    books = [*map(rulebooks.load, rulebooks.names()), *others]
     return {each.name: each for each in books}
 
 
@@ -37,7 +38,10 @@ def calculate(request: HttpRequest, name: str) -> HttpResponse:
 def rulebook(request: HttpRequest, name: str) -> HttpResponse:
     if (rules := _rulebooks().get(name)) is None:
         raise Http404
-    return render(request, "calculators/rulebook.html", {"rules": rules, "values": dict(rules.values).values()})
+    values = list(dict(rules.values).values())
+    if name == rulebooks.DEFAULT:
+        values += rulebooks.load().offer_review.listed
+    return render(request, "calculators/rulebook.html", {"rules": rules, "values": values})
 
 
 urlpatterns = [

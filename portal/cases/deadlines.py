@@ -3,14 +3,13 @@
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from calc import rulebooks
 from calc.clocks import deadline as counting
 from calc.clocks.hours import EASTERN
 from calc.working import Working
 from portal.cases.models import NEVER, Case, Deadline, Holiday
 from portal.cases.workflow import Clock
 from portal.core import clock as present
-from portal.core import formats
+from portal.core import formats, market
 
 SECOND = timedelta(seconds=1)
 
@@ -27,13 +26,13 @@ def holiday_changes() -> dict[date, str]:
 
 def count(name: str, trigger: date, working: Working | None = None) -> counting.Deadline:
     """One of the rulebook's clocks, on the calendar as staff keep it."""
-    working = working or Working(rulebooks.load())
-    rule = working.rules.clocks[name]
+    working = working or Working(market.rules())
+    rule = counting.clocks(working.rules)[name]
     return counting.count(rule, trigger, counting.calendar_for(rule, working.rules, holiday_changes()), working)
 
 
 def _fill(row: Deadline, clock: Clock, section: str) -> None:
-    working = Working(clock.rules or rulebooks.load())
+    working = Working(clock.rules or market.rules())
     row.due_at = row.carries_to = None
     if due := clock.set_for:
         row.about, row.section = clock.about, section
@@ -42,13 +41,20 @@ def _fill(row: Deadline, clock: Clock, section: str) -> None:
         working.add("Rule", "The tariff has no clock for this step, so its date is set case by case", section=section)
         working.add("Due", formats.due_time(row.due_at), section=section)
     else:
-        rule = working.rules.clocks[clock.rule or clock.name]
+        rule = counting.clocks(working.rules)[clock.rule or clock.name]
         row.about, row.section = clock.about or rule.about, rule.section
         if clock.trigger:
             found = count(clock.rule or clock.name, clock.trigger, working)
             row.due_at, row.carries_to = found.due_at, found.carries_to
     row.owed_by, row.note, row.optional = clock.owed_by, clock.note[:300], clock.optional
     row.trigger, row.met_at, row.steps = clock.trigger, clock.met_at, working.as_json()
+
+
+def preview(clock: Clock, section: str) -> Deadline:
+    """The deadline that a clock would give, without storing it."""
+    row = Deadline(clock=clock.name, running=not clock.met_at)
+    _fill(row, clock, section)
+    return row
 
 
 def recompute(case: Case) -> list[Moved]:

@@ -5,18 +5,18 @@ from typing import Any
 from django.core.files.base import ContentFile
 from django.db import transaction
 
-from calc import rulebooks
 from portal import VERSION
 from portal.accounts.models import User, holds_demo
 from portal.audit import log
 from portal.cases import engine, evidence
 from portal.cases.models import Case, Event
 from portal.cases.workflow import Letter
+from portal.core import market
 from portal.core.pdf import render_pdf
 
 
 def stationery(case: Case) -> dict[str, Any]:
-    rules = case.workflow.rulebook() if case.workflow.rulebook else rulebooks.load()
+    rules = case.workflow.rulebook() if case.workflow.rulebook else market.rules()
     return {"case": case, "issuer": case.office, "rulebook": rules, "version": VERSION, "demo": holds_demo()}
 
 

@@ -35,7 +35,9 @@ INSTALLED_APPS = [
     "portal.screens",
     "portal.capacity",
     "portal.cases",
+    "portal.auction",
     "portal.notifications",
+    "portal.nyiso",  # after every app that adds a kind of case
     "portal.reports",
     "portal.operations",
     "django.contrib.auth",
@@ -70,11 +72,11 @@ MIDDLEWARE = [
     "portal.accounts.idempotency.once",
     "portal.core.middleware.Outages",
 ]
-ROOT_URLCONF = "portal.config.urls"
+ROOT_URLCONF = environment.routes(MARKET)
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [PORTAL_DIR / "templates"],
+        "DIRS": environment.template_folders(MARKET),
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["portal.core.formats", "django.templatetags.static"],
@@ -134,7 +136,7 @@ ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_SESSION_REMEMBER = False
 SESSION_COOKIE_AGE = 12 * 3600
-KNOX_TOKEN_MODEL = "knox.AuthToken"
+KNOX_TOKEN_MODEL = "knox.AuthToken"  # noqa: S105
 REQUIRE_SECOND_FACTOR = PRODUCTION
 MFA_ADAPTER = "portal.accounts.second_factor.Adapter"
 MFA_TOTP_ISSUER = _address[1] if _address else "imm-portal"

@@ -51,8 +51,8 @@ def run(args: argparse.Namespace) -> int:
         django.setup()
         migrate()
         refuse_demo_data()
-        from portal.config.commands import COMMANDS
+        from portal.config import markets
 
-        return COMMANDS[args.command](args) or 0
+        return markets.command(args.command)(args) or 0
     except (Refused, ImproperlyConfigured) as error:
         raise BadInput(((), str(error))) from None

@@ -17,7 +17,8 @@ from portal.accounts import services as accounts
 from portal.accounts.models import Affiliation, Organisation, OrganisationKind, User, holds_demo
 from portal.core import clock
 from portal.core.errors import Refused
-from portal.demo import backdrop, cast, earlier_rules, proceedings, reporting, settlements
+from portal.core.market import is_new_york
+from portal.demo import auctions, backdrop, cast, earlier_rules, nyiso, proceedings, reporting, settlements
 from portal.demo.casework import Request, on, play
 from portal.demo.episodes import episodes
 from portal.demo.market import Market
@@ -158,6 +159,9 @@ def load(say: Callable[[str], None]) -> None:
     say("Settling a year of its capacity market…")
     settlements.play(people, today, hourly_from)
 
+    say("Holding a capacity auction…")
+    auctions.play(people, quarter.first, today)
+
     say("Releasing its quarterly report…")
     reporting.play(people, quarter)
     with on(today, 23):
@@ -177,5 +181,5 @@ def load_once(say: Callable[[str], None]) -> None:
             f"{settings.DATA_DIR} holds real data, which the demo must not join. Set IMM_DATA_DIR to a new folder."
         )
     else:
-        load(say)
+        nyiso.load(say, _directory) if is_new_york() else load(say)
         loaded.touch()

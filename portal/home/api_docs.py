@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import cache
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -32,8 +33,8 @@ def _body(part: dict[str, Any]) -> tuple[str, str] | None:
 
 
 @cache
-def _reference() -> dict[str, Any]:
-    schema, groups = SchemaGenerator().get_schema(public=True), defaultdict(list)  # type: ignore[no-untyped-call]
+def _reference(routes: str) -> dict[str, Any]:
+    schema, groups = SchemaGenerator(urlconf=routes).get_schema(public=True), defaultdict(list)  # type: ignore[no-untyped-call]
     for path, operations in schema["paths"].items():
         for method, each in operations.items():
             answers = [(status, _body(part)) for status, part in each["responses"].items() if status not in PROBLEMS]
@@ -57,4 +58,4 @@ def _reference() -> dict[str, Any]:
 
 @login_not_required
 def api_docs(request: HttpRequest) -> HttpResponse:
-    return render(request, "api/docs.html", _reference())
+    return render(request, "api/docs.html", _reference(settings.ROOT_URLCONF))

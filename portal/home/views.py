@@ -18,7 +18,8 @@ from portal.capacity.models import BULKY, OPEN, Settlement
 from portal.capacity.reading import statements
 from portal.cases import display, queues, starting
 from portal.core import clock
-from portal.core.roles import MONITORS, PARTICIPANTS, Role, has_role
+from portal.core.roles import MONITORS, PARTICIPANTS, has_role
+from portal.home import first_steps
 from portal.jobs.models import Job, JobState
 from portal.marketdata.datasets import OFFERS
 from portal.marketdata.models import Partition
@@ -74,7 +75,7 @@ def home(request: SignedIn) -> HttpResponse:
     if has_role(user, PARTICIPANTS):
         context["applied"] = AppliedMitigation.visible_to(user).select_related("resource")[:5]
         context["statements"] = statements(user).filter(settlement__current=True).order_by("-settlement__issued_at")[:3]
-    context["is_administrator"] = user.role == Role.ADMINISTRATOR
+    context |= first_steps.for_user(user)
     return render(request, "home.html", context)
 
 

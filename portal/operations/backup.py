@@ -96,7 +96,7 @@ def _checked(archive: zipfile.ZipFile) -> dict[str, Any]:
         sums |= {f"files/{(digest := json.loads(line)['sha256'])}": digest for line in lines}
     for name, digest in sums.items():
         with archive.open(name) as stream:
-            if hashlib.file_digest(stream, "sha256").hexdigest() != digest:  # type: ignore[arg-type]
+            if hashlib.file_digest(stream, "sha256").hexdigest() != digest:  # type: ignore[call-overload]
                 raise Refused(f"The backup is damaged: {name} does not match its checksum. Nothing was restored.")
     return manifest
 

@@ -116,7 +116,7 @@ def test_an_idempotency_key_acts_once(people, time_machine):
     assert Case.objects.get().attachments.get().file.size == 3
     assert send(evidence=b"oil").status_code == 409
     assert send(bearer(people.participant, read_only=True)).status_code == 403
-    assert first.json()["number"] not in send(bearer(people.rival)).text
+    assert Case.objects.get().number not in send(bearer(people.rival)).text
     time_machine.move_to(timezone.now() + idempotency.KEPT)
     idempotency.forget_old_answers()
     assert not Answer.objects.exists()

@@ -48,7 +48,8 @@ def test_production_lets_staff_and_regulators_in_only_with_a_code(people, settin
     assert (is_in(client), is_in(thief)) == (True, False)
     client.post("/accounts/second-factor/off/")
     for given, works in (("abcdef", False), (code(secret, 30), True), (recovery[0], True), (recovery[0], False)):
-        assert not is_in(later := signed_in("state"))
+        later = signed_in("state")
+        assert not is_in(later)
         later.post("/accounts/code/", {"code": given})
         assert is_in(later) == works
 
@@ -120,7 +121,8 @@ def test_single_sign_on_admits_only_people_who_have_an_account(people, provider)
     assert not is_in(provider(sub="planted", email="x@example.invalid"))
 
     secret, _ = enrol(signed_in("analyst"))
-    assert not is_in(client := provider())
+    client = provider()
+    assert not is_in(client)
     client.post("/accounts/code/", {"code": code(secret, 30)})
     assert is_in(client)
     User.objects.filter(username="analyst").update(is_active=False)

@@ -91,10 +91,9 @@ def measure(clients, number):
         yield label, statistics.median(times), statistics.quantiles(times, n=20)[-1], count
 
 
-def run():
-    from django.test import Client
-
-    from portal.accounts.models import Organisation, User
+def start():
+    """Loads the demo, and returns the cases to copy and the companies to spread them over."""
+    from portal.accounts.models import Organisation
     from portal.cases.models import Case, Passage
     from portal.config.startup import migrate
     from portal.demo import story
@@ -106,7 +105,16 @@ def run():
         rows = [*case.events.all(), *case.deadlines.all(), *Passage.objects.filter(case=case)]
         originals[case.closed].append((case, rows))
     Organisation.objects.bulk_create(Organisation(name=f"Benchmark {n}") for n in range(COMPANIES - 7))
-    companies = list(Organisation.objects.filter(kind="participant").values_list("pk", flat=True))
+    return originals, list(Organisation.objects.filter(kind="participant").values_list("pk", flat=True))
+
+
+def run():
+    from django.test import Client
+
+    from portal.accounts.models import User
+    from portal.cases.models import Case
+
+    originals, companies = start()
     clients = {who: Client(headers={"host": "localhost"}) for who, _ in PAGES.values()}
     for who, client in clients.items():
         client.force_login(User.objects.get(username=who))

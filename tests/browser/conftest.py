@@ -49,11 +49,22 @@ def sign_in(chromium, demo):
 
 
 @pytest.fixture
-def accessible():
+def sound():
+    axe = Axe()
+
     def check(page):
         page.wait_for_load_state()
-        expect(page.get_by_text("Demo data.", exact=True)).to_be_visible()
-        found = Axe().run(page, options=WCAG)
+        found = axe.run(page, options=WCAG | {"resultTypes": ["violations"]})
         assert not found.violations_count, f"{page.url}\n{found.generate_report()}"
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{page.url} scrolls sideways"
+
+    return check
+
+
+@pytest.fixture
+def accessible(sound):
+    def check(page):
+        expect(page.get_by_text("Demo data.", exact=True)).to_be_visible()
+        sound(page)
 
     return check

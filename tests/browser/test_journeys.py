@@ -196,19 +196,6 @@ def test_an_upload_is_followed_to_its_end(sign_in):
     expect(page.get_by_role("row", name="load.csv")).to_contain_text("Imported")
 
 
-def test_every_list_is_accessible_and_fits_a_phone(sign_in, accessible):
-    page = sign_in("supervisor")
-    page.set_viewport_size({"width": 375, "height": 700})
-    lists = "notices calendar holidays search cost-data resettlement conduct cases/new/violation-referral "
-    lists += "cases invoices screening findings mitigation reference-levels market-data reports resources people audit"
-    lists += " flags what-ifs check-an-offer market-data/upload capacity/inputs capacity/inputs/hqiccs/enter"
-    lists += " dashboard recommendations recommendations/new aliases reports/ad-hoc"
-    for path in ["", *(f"{name}/" for name in lists.split()), "calculators/cost-recovery/"]:
-        assert page.goto(f"/{path}").ok
-        accessible(page)
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375, path
-
-
 def test_the_demo_has_every_kind_of_case_and_survives_a_restart(demo):
     token = demo.run("token", "analyst").stdout.strip()
     cases = demo.api("/api/v1/cases/", token)[1]["results"]

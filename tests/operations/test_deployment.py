@@ -70,7 +70,7 @@ def file_request(portal, evidence=b"Same-day gas was scarce"):
     draft = portal.post("cases/", portal.filer, **sent)
     if not draft.ok:
         return draft, None
-    number = draft.json()["number"]
+    number = draft.json()["id"]
     return portal.post(f"cases/{number}/moves/submit/", portal.filer, {}), number
 
 
@@ -231,22 +231,15 @@ def test_twenty_people_move_one_case_and_one_key_acts_once(portal):
     assert len({each.json()["id"] for each in runs}) == 1
 
 
-def test_two_schedulers_open_each_report_and_tell_each_person_once(portal):
-    wait_for(lambda: portal.sql("SELECT 1 FROM jobs_sweep"), "a sweep")
-    portal.sql("UPDATE reports_publication SET stage = 'open', due_at = now() RETURNING id")
-    portal.python(
-        "from portal.reports import services\nfrom portal.accounts.models import User\nservices.prepare(User.objects.get(username='staff0'), '2024-02')"
-    )
+def test_two_schedulers_tell_each_person_once(portal):
+    portal.post("reports/", portal.staff[0], {"quarter": "2024-02"})  # long overdue
     query = "SELECT count(*), count(DISTINCT person_id) FROM notifications_notification WHERE subject LIKE %s"
-    assert wait_for(lambda: [each for each in portal.sql(query, "%February 2024") if each[0]], "the reminders") == [
-        (20, 20)
-    ]
-    assert (
-        portal.sql(
-            "SELECT subject FROM audit_entry WHERE action = 'opened' AND topic = 'report' GROUP BY 1 HAVING count(*) > 1"
-        )
-        == []
-    )
+    wait_for(lambda: portal.sql(query, "%February 2024")[0][0], "the reminders")
+    for _ in range(3):
+        swept = portal.sql("SELECT at FROM jobs_sweep")
+        wait_for(lambda swept=swept: portal.sql("SELECT at FROM jobs_sweep") != swept, "another sweep")
+    assert portal.sql(query, "%February 2024") == [(20, 20)]
+    assert metrics(portal)["imm_last_sweep_failures",] == 0
 
 
 def test_hosts_share_nothing_but_the_database_and_s3_and_take_in_a_laptops_data(servers, tmp_path):

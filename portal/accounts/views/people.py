@@ -69,7 +69,10 @@ def edit(request: SignedIn, key: UUID | None = None) -> HttpResponse:
     person = User.visible_or_404(request.user, key=key) if key else None
     if person and not credentials.may_manage(request.user, person):
         raise PermissionDenied("You do not manage this account. Ask an administrator other than its holder.")
-    return edit_page(request, PersonForm(posted(request), instance=person, manager=request.user), "person")
+    offered = {} if person else {"role": request.GET.get("role"), "organisation": request.user.organisation_id}
+    return edit_page(
+        request, PersonForm(posted(request), instance=person, initial=offered, manager=request.user), "person"
+    )
 
 
 def account(request: SignedIn) -> HttpResponse:

@@ -5,12 +5,11 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from calc import rulebooks
 from calc.clocks import calendars
 from calc.clocks.hours import days_between
 from portal.accounts.access import SignedIn
 from portal.cases import deadlines, upkeep
-from portal.core import clock
+from portal.core import clock, market
 from portal.core.forms import DayField
 from portal.core.pages import form_page, posted
 from portal.core.roles import STAFF, require_role
@@ -29,7 +28,7 @@ class HolidayForm(forms.Form):
 def listed() -> list[tuple[date, str | None, bool]]:
     """Each day, why it is closed, and whether staff changed it."""
     changes, year = deadlines.holiday_changes(), clock.today().year
-    calendar = calendars.business_days(rulebooks.load(), changes)
+    calendar = calendars.business_days(market.rules(), changes)
     days = (day for day in days_between(date(year, 1, 1), date(year + 1, 12, 31)) if day.weekday() < calendars.SATURDAY)
     return [
         (x, calendar.closed(x), x in changes)
