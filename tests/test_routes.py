@@ -80,7 +80,7 @@ def expectations(w):
         "mfa_index": [({}, SIGNED_IN, None)],
         "mfa_activate_totp": [({}, SIGNED_IN, None)],
         "mfa_deactivate_totp": [({}, NOBODY, None)],
-        "mfa_view_recovery_codes": [({}, SIGNED_IN, None)],
+        "mfa_view_recovery_codes": [({}, NOBODY, None)],
         "mfa_generate_recovery_codes": [({}, SIGNED_IN, None)],
         "openid_connect_login": [({"provider_id": "sso"}, NOBODY, None)],
         "openid_connect_callback": [({"provider_id": "sso"}, NOBODY, None)],
@@ -283,6 +283,7 @@ def expectations(w):
         "api-case-move": [
             ({**case, "name": "note"}, NOBODY, STAFF),
             ({**case, "name": "approve"}, NOBODY, {"supervisor"}),
+            ({**case, "name": "withdraw"}, NOBODY, {"participant"}),
         ],
         "api-case-file": [
             ({**case, "file": w.memo.pk}, MONITORS, NOBODY),

@@ -1,9 +1,12 @@
 """Who a request is from. Demo people are refused outside demo mode, at every door."""
 
+import time
 from typing import Any
 
 import knox.auth
+from allauth.account import app_settings as allauth_settings
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.authentication import get_authentication_records
 from django.contrib.auth.backends import ModelBackend
 from django.http import HttpRequest
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -46,6 +49,13 @@ class TokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-ca
 class ClosedSignUp(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def is_reauthentication_required(self, **kwargs: Any) -> bool:
+        """Not of someone who has only just signed in, or who has neither a password nor a code to give."""
+        records, user = get_authentication_records(self.request, self.request.user), self.request.user
+        fresh = records and time.time() - records[-1]["at"] < allauth_settings.REAUTHENTICATION_TIMEOUT
+        able = user.has_usable_password() or user.authenticator_set.exists()
+        return bool(able and not fresh and super().is_reauthentication_required(**kwargs))
 
     def add_message(self, *args: Any, **kwargs: Any) -> None:
         """Keep only news: the page's header already says who is signed in."""

@@ -15,7 +15,6 @@ from portal.accounts.models import Answer
 from portal.core import clock, locks
 
 HEADER = "Idempotency-Key"
-KEPT = timedelta(days=30)
 
 
 def _fingerprint(request: HttpRequest) -> str:
@@ -68,7 +67,3 @@ def once(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpR
         return response
 
     return middleware
-
-
-def forget_old_answers() -> None:
-    Answer.objects.filter(at__lt=clock.now() - KEPT).delete()

@@ -20,6 +20,7 @@ app.conf.update(
     task_publish_retry=False,  # a request must not wait on a broker that is down
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
+    worker_cancel_long_running_tasks_on_connection_loss=False,  # a job does not need the broker to finish
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_max_memory_per_child=1_000_000,  # kB; the PDF renderer keeps what it has used

@@ -17,7 +17,7 @@ BATCH = 500
 
 def kept(apps: Apps) -> dict[str, type[Model]]:
     models = apps.get_models(include_auto_created=True)
-    return {x._meta.label_lower: x for x in models if x._meta.app_label not in PASSING and not x._meta.proxy}
+    return {x._meta.label_lower: x for x in models if x._meta.app_label not in PASSING and x._meta.managed}
 
 
 def _spelled(value: Any) -> str:

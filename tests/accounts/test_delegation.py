@@ -9,7 +9,8 @@ from django.core.files.base import ContentFile
 from django.test import Client
 from django.utils import timezone
 
-from portal.accounts import idempotency, tokens
+from portal.accounts import tokens
+from portal.operations.jobs import forget_old_answers
 from portal.accounts.models import Answer, User
 from portal.cases.models import Case
 from portal.notifications import feeds
@@ -117,6 +118,6 @@ def test_an_idempotency_key_acts_once(people, time_machine):
     assert send(evidence=b"oil").status_code == 409
     assert send(bearer(people.participant, read_only=True)).status_code == 403
     assert Case.objects.get().number not in send(bearer(people.rival)).text
-    time_machine.move_to(timezone.now() + idempotency.KEPT)
-    idempotency.forget_old_answers()
+    time_machine.move_to(timezone.now() + timedelta(30))
+    forget_old_answers()
     assert not Answer.objects.exists()

@@ -37,6 +37,7 @@ def is_in(client):
     return client.get("/account/").status_code == 200
 
 
+@pytest.mark.django_db(transaction=True)
 def test_production_lets_staff_and_regulators_in_only_with_a_code(people, settings, browse):
     settings.REQUIRE_SECOND_FACTOR = True
     assert {name for name in vars(people) if is_in(browse(name))} == {"participant", "rival", "third"}

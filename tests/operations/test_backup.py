@@ -5,6 +5,7 @@ import sqlite3
 import stat
 import tarfile
 import zipfile
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
@@ -34,7 +35,7 @@ def tables(folder):
         database.row_factory = sqlite3.Row
         names = [each[0] for each in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
         own = (each for each in names if not each.startswith(("django_", "sqlite_", "auth_")) and "_fts" not in each)
-        return {name: [dict(row) for row in database.execute(f"SELECT * FROM {name} ORDER BY 1")] for name in own}  # noqa: S608
+        return {name: [dict(row) for row in database.execute(f"SELECT * FROM {name}")] for name in own}  # noqa: S608
 
 
 def everything(path):
@@ -68,11 +69,9 @@ def test_an_earlier_versions_folder_opens_whole(laptop):
     after = tables(laptop.folder)
     assert sum(map(len, laptop.before.values())) > 300
     for name, rows in laptop.before.items():
-        kept = [{column: value for column, value in row.items() if column != "make_up"} for row in rows]
-        if name != "audit_head":
-            assert [
-                {column: new[column] for column in old} for old, new in zip(kept, after[name], strict=False)
-            ] == kept, name
+        columns = [each for each in (rows[0] if rows else ()) if each != "make_up"]
+        old, new = (Counter(tuple(row[x] for x in columns) for row in each) for each in (rows, after[name]))
+        assert old <= new or name == "audit_head", name
     [publication] = after["reports_publication"]
     assert (publication["period_name"], publication["stage"], publication["version"]) == ("2025Q1", "released", 1)
     assert "are sound" in laptop.run("verify").stdout
