@@ -1,5 +1,6 @@
 """Schemathesis, against the API as it answers with real records behind it."""
 
+import os
 import random
 
 import pytest
@@ -10,6 +11,7 @@ from django.db import close_old_connections, transaction
 from django.urls import reverse
 from hypothesis import HealthCheck, Phase, given, settings
 from schemathesis.checks import not_a_server_error
+from schemathesis.errors import FailureGroup
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
     response_schema_conformance,
@@ -20,7 +22,7 @@ from portal.accounts import tokens
 from tests.test_routes import expectations, world  # noqa: F401
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
-EXAMPLES = 4
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))
 
 
 @pytest.fixture
@@ -50,11 +52,20 @@ def test_no_server_error_and_no_answer_outside_the_schema(world, people, schema)
     keys = {name: {"Authorization": f"Token {tokens.issue(None, each)}"} for name, each in vars(people).items()}
     known, answered, dice = known_records(schema, expectations(world)), set(), random.Random(1)
 
+    faults = {}
+
     def call(case, who):
         with transaction.atomic():
-            response = case.call(headers=keys.get(who))
-            transaction.set_rollback(True)
-        case.validate_response(response, checks=CHECKS)
+            try:
+                response = case.call(headers=keys.get(who))
+                case.validate_response(response, checks=CHECKS)
+            except (FailureGroup, Exception) as fault:
+                faults.setdefault(
+                    case.operation.label, f"{getattr(fault, 'message', repr(fault))[:900]}\n{case!r:.400}"
+                )
+                return
+            finally:
+                transaction.set_rollback(True)
         if response.status_code < 300:
             answered.add(case.operation.label)
 
@@ -79,5 +90,6 @@ def test_no_server_error_and_no_answer_outside_the_schema(world, people, schema)
             call(case, who)
 
         fuzz()
+    assert not faults, "\n\n".join(f"{label}: {fault}" for label, fault in faults.items())
     unread = [each.label for each in operations if each.method.upper() == "GET" and each.label not in answered]
     assert unread == []

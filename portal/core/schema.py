@@ -33,6 +33,9 @@ def add_common(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     }
     for path in result["paths"].values():
         for method, operation in path.items():
+            sent = operation["responses"].get("200", {}).get("content", {})
+            if file := sent.get("application/octet-stream"):
+                sent["application/pdf"] = file  # the one kind of upload that is sent as what it is
             for status in PROBLEMS:
                 operation["responses"].setdefault(status, {"$ref": f"#/components/responses/Problem{status}"})
             if method == "post":

@@ -10,10 +10,10 @@ from django.test import Client
 from django.utils import timezone
 
 from portal.accounts import tokens
-from portal.operations.jobs import forget_old_answers
 from portal.accounts.models import Answer, User
 from portal.cases.models import Case
 from portal.notifications import feeds
+from portal.operations.jobs import forget_old_answers
 from tests.accounts.test_access import signs_in, status_with
 from tests.cases.support import request_values
 
