@@ -80,7 +80,7 @@ class Auction:
         self.reference = spot.reference_level(curve, sum((each.ucap_mw for each in self.holdings), ZERO), working)
         self.floors = {each.name: self._floor(each) for each in suppliers}
         self.caps = {
-            each.name: spot.offer_cap(self.reference, each.going_forward, each.floor)
+            each.name: spot.offer_cap(self.reference, each.going_forward, self.floors[each.name])
             for each in suppliers
             if any(self.parties[party][1] for party in each.holding.controllers)
         }
@@ -193,11 +193,16 @@ class Auction:
             given = self._withheld(own, lambda each: each.removed_mw, in_ucap=False)
             text = f"{show(given.withheld_mw, 'MW')} is retired or de-rated, and no justification has been accepted."
             yield self._penalised("retirement", own, text, withholding.retirement, given)
-        group = self.affiliates.group(party)
-        ours = [each for each in self.suppliers if each.party in group]
-        low = [s for s in ours if s.special_case and any(o.price < (self.floors[s.name] or 0) for o in s.offers)]
-        # The penalty covers the whole group, so it is raised once, on the first of its parties at fault.
-        if low and party == min(each.party for each in low):
+
+    def _special_case_breaches(self) -> Iterator[Breach]:
+        """The penalty covers a whole group, so it is raised once, on the first of its parties at fault."""
+        left = [
+            s for s in self.suppliers if s.special_case and any(o.price < (self.floors[s.name] or 0) for o in s.offers)
+        ]
+        while left:
+            group = self.affiliates.group(min(each.party for each in left))
+            ours = [each for each in self.suppliers if each.party in group]
+            low, left = [each for each in left if each in ours], [each for each in left if each not in ours]
             offered = withholding.BelowFloorInput(
                 price_as_offered=self.cleared.price,
                 price_at_floors=self._price(low, lambda _: ZERO),
@@ -209,4 +214,5 @@ class Auction:
 
     def breaches(self) -> list[Breach]:
         found = [breach for each in self.suppliers for breach in self._offer_breaches(each)]
-        return found + [breach for party in self.parties for breach in self._party_breaches(party)]
+        found += (breach for party in self.parties for breach in self._party_breaches(party))
+        return [*found, *self._special_case_breaches()]

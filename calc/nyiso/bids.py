@@ -147,7 +147,7 @@ class VirtualLoad(Input):
 
 
 class RaisedInput(Input):
-    bids: list[RaisedHour] = Field(title="Bids for capacity scheduled day-ahead", min_length=1, max_length=400)
+    bids: list[RaisedHour] = Field(title="Bids for capacity scheduled day-ahead", min_length=1)
     virtual_loads: list[VirtualLoad] = Field(
         title="The party's Virtual Load", description="A row for each hour and zone.", max_length=400
     )
@@ -159,9 +159,8 @@ class Raised(Penalty):
 
 
 def raised_limit(bid: RaisedHour, values: NewYorkValues) -> Decimal:
-    if bid.area_threshold is not None:
-        return bid.reference + bid.area_threshold
-    return LowerOf(values.raised_bid_percent, values.raised_bid_amount).above(bid.reference)
+    general = LowerOf(values.raised_bid_percent, values.raised_bid_amount).above(bid.reference)
+    return general if bid.area_threshold is None else min(general, bid.reference + bid.area_threshold)
 
 
 @calculator("nyiso-raised-bid", "Raised real-time bid and virtual market penalty", "23.4.7.2")

@@ -80,7 +80,8 @@ def _fails(hour: BidHour, component: Component, working: NyWorking) -> bool:
     else:
         limit, unit = conduct_limit(hour.reference, hour.area_threshold, values), "$/MWh"
         fails = fails_conduct(hour.bid, hour.reference, hour.area_threshold, values)
-    text = f"{show(hour.bid, unit)} against {show(limit, unit)}: {'fails' if fails else 'passes'}"
+    verdict = "fails" if fails else "too cheap to test" if hour.bid > limit else "passes"
+    text = f"{show(hour.bid, unit)} against {show(limit, unit)}: {verdict}"
     area = "" if hour.area_threshold is None else f", where its area allows {show(hour.area_threshold, '$/MWh')}"
     working.add(
         f"Hour {hour.hour}: conduct on a reference of {show(hour.reference, unit)}{area}",

@@ -1,4 +1,4 @@
-"""Interest on a withheld penalty, and the refund of one that should not have been imposed (23.4.3.5.2)."""
+"""Interest on a withheld or late penalty, and the refund of one that should not have been imposed (23.4.3.5.2)."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -66,7 +66,7 @@ def refund(
 
 
 class InterestInput(Input):
-    amount: NonNegative = Field(title="Penalty withheld, or amount to refund ($)")
+    amount: NonNegative = Field(title="Penalty unpaid, or amount to refund ($)")
     rate_percent: NonNegative = Field(title="The ISO's average cost of borrowing (% a year)", le=100)
     first_day: Day = Field(title="Day of the infraction; for a refund, of the payment")
     last_day: Day = Field(title="Day of payment or refund")
@@ -79,7 +79,7 @@ class Interest(Result):
 
 @calculator("nyiso-interest", "Interest on a penalty or refund", SECTION)
 def interest(given: InterestInput, working: NyWorking) -> Interest:
-    """What a withheld penalty, or a refund, comes to on the day it is paid."""
+    """What a withheld or late penalty, or a refund, comes to on the day it is paid."""
     if given.last_day < given.first_day:
         raise BadInput((("last_day",), "it is before the first day"))
     working.cite(working.values.interest_year)

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -149,9 +149,21 @@ class Penalty(Outcome):
     def collected(self) -> Decimal:
         return sum((each.principal + each.interest for each in self.received), Decimal(0))
 
+    def rate_on(self, day: date) -> Decimal:
+        """A payment on this day bears interest if, by then, payment was withheld or a date for it had passed."""
+        since = date.max
+        for event in self.case.events.filter(move__in=("impose", "resolve", "set-payment-date", "dispute")):
+            if since <= (made := clock.day_of(event.at)):
+                break
+            if self.withheld and event.values.get("withhold"):
+                since = made
+            elif due := event.values.get("due"):
+                since = date.fromisoformat(due) + timedelta(days=1)
+        return Decimal(self.rate_percent if since <= day else 0)
+
     @property
     def running_rate(self) -> Decimal:
-        return Decimal(self.rate_percent if self.withheld else 0)
+        return self.rate_on(clock.today()) if self.unpaid > 0 else Decimal(0)
 
 
 class Measure(Record):
@@ -231,6 +243,7 @@ class Determination(Outcome):
         parts = ["Exempt" if said["exempt"] else "Not exempt"] if "exempt" in said else []
         labels = {"summer": "Summer", "winter": "Winter", "unit_net_cone": "Unit Net CONE"}
         parts += [f"{label} {formats.quantity(said[key], PRICE)}" for key, label in labels.items() if said.get(key)]
+        parts += [formats.quantity(said["justified_mw"], "MW")] if "justified_mw" in said else []
         return "; ".join(parts) or "Accepted"
 
     def seasonal(self, month: date) -> Decimal:

@@ -38,9 +38,9 @@ def owed_today(penalty: Penalty, working: NyWorking) -> Decimal:
         rate = Decimal(penalty.rate_percent)
         return -interest.refund(penalty.received, Decimal(penalty.amount), rate, today, working)[0]
     working.add("Penalty unpaid", unpaid, "$", section=interest.SECTION)
-    if unpaid and penalty.withheld:
+    if rate := penalty.running_rate:
         working.cite(working.values.interest_year)
-        unpaid += interest.accrued(unpaid, penalty.running_rate, penalty.day, today, working)
+        unpaid += interest.accrued(unpaid, rate, penalty.day, today, working)
         working.add("Owed today", unpaid, "$", section=interest.SECTION)
     return unpaid
 

@@ -14,6 +14,16 @@ class Conduct(NamedTuple):
     mmu: bool = False
     """The Market Monitoring Unit reviews the determination."""
 
+    @property
+    def whole_party(self) -> bool:
+        """Its formula covers all of the party's resources, so a second case would charge them again."""
+        return self.calculator in (
+            "nyiso-fuel-day-ahead",
+            "nyiso-fuel-real-time",
+            "nyiso-raised-bid",
+            "nyiso-special-case-penalty",
+        )
+
 
 CONDUCT = {
     "physical": Conduct("Physical withholding", "23.4.3.2(i)", "nyiso-penalty"),

@@ -14,7 +14,7 @@ from portal.jobs.models import Job
 from portal.marketdata.services import start_import
 from portal.nyiso import services
 from portal.nyiso.kinds import assessing
-from portal.nyiso.models import Review
+from portal.nyiso.models import Penalty, Review
 from tests.support import eastern, finish
 
 LOCAL = ZoneInfo("America/New_York")
@@ -47,13 +47,18 @@ def bid(asset, at, market, price, mw=200, least=("", "")):
     return (f"  {asset}", f" {at:%d%b%Y:%H:%M:%S}".upper(), 1, market, mw, " ", " ", *least, mw, "", price, "", 77)
 
 
+def _skip_letters():
+    Job.objects.filter(kind="letters").delete()  # PDFs are slow, and only one test reads them
+
+
 def send(*texts, **named):
+    _skip_letters()
     files = {f"file{n}": text for n, text in enumerate(texts)} | named
     return finish(start_import(None, [ContentFile(text.encode(), f"{name}.csv") for name, text in files.items()]))
 
 
 def _review(start, *arguments):
-    Job.objects.filter(kind="letters").delete()  # PDFs are slow, and only one test reads them
+    _skip_letters()
     finish(start(None, *arguments))
     return Review.objects.filter(day=arguments[-1], current=True).latest("created_at")
 
@@ -149,6 +154,12 @@ class Desk:
 
     def imposed(self, day, who="participant", **more):
         return self.impose(self.answered(day, who, **more))
+
+    def on_record(self, day, **unlike):
+        """A penalty as history, without the work of its case."""
+        case = self.open("analyst", "virtual-limit", conduct_day=day, text="x")
+        usual = {"organisation": self.alpha, "conduct": "physical", "market": "day-ahead", "amount": "1"}
+        Penalty.objects.create(case=case, day=day, recorded_at=clock.now(), **usual | unlike)
 
     def asked(self, kind, day, who="participant", **subject):
         company = getattr(self.people, who).organisation_id

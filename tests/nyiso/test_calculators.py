@@ -189,6 +189,7 @@ def test_the_penalty_level_and_its_rebates():
         ({"real_time_bid": "140.01"}, 90, "600.00"),
         ({"day_ahead_bid": 200}, 90, "0.00"),
         ({"real_time_bid": "50.01", "area_threshold": 10}, 90, "600.00"),
+        ({"real_time_bid": "140.01", "area_threshold": 500}, 90, "600.00"),
         ({}, 29, "0.00"),
     ],
 )
@@ -196,6 +197,12 @@ def test_the_virtual_market_penalty(bid, real_time, penalty):
     bids = [{"hour": 1, "day_ahead_bid": 45, "real_time_bid": 200, "reference": 40} | bid]
     loads = [{"hour": n, "mw": 10, "day_ahead_lbmp": 30, "real_time_lbmp": real_time} for n in (1, 2)]
     assert run("raised-bid", bids=bids, virtual_loads=loads)["penalty"] == penalty
+
+
+def test_a_whole_fleet_can_raise_its_bids_all_day():
+    bids = [{"hour": n, "day_ahead_bid": 45, "real_time_bid": 200, "reference": 40} for n in range(1, 25)] * 17
+    loads = [{"hour": 1, "mw": 10, "day_ahead_lbmp": 30, "real_time_lbmp": 90}]
+    assert run("raised-bid", bids=bids, virtual_loads=loads)["penalty"] == "600.00"
 
 
 @pytest.mark.parametrize(("price", "exceeds"), [(110, False), ("110.01", True), (90, False), ("89.99", True)])

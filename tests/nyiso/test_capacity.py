@@ -1,14 +1,20 @@
 """On the curve of `support.capacity`, Alpha's 1,500 MW, Beta's 400 MW and Gamma's 300 MW clear at $10."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
+from calc.nyiso.auction import Auction, Supplier
+from calc.nyiso.control import Affiliates, Holding, Tie
+from calc.nyiso.spot import Curve, Offer
+from calc.nyiso.working import NyWorking
 from portal.cases.upkeep import set_holiday
 from portal.core.errors import Conflict, InvalidForm, Refused
 from portal.nyiso import penalties, services
 from portal.nyiso.kinds.calculated import as_typed
 from portal.nyiso.models import Penalty
+from portal.nyiso.runs.capacity import recipients
 from tests.nyiso.support import JUNE, auction, capacity, csv, send, supplier
 from tests.support import eastern
 
@@ -75,6 +81,42 @@ def test_a_special_case_resource_counts_only_months_cleared_at_its_floor(desk):
 def test_a_special_case_resource_without_data_is_left_out(desk):
     capacity([*USUAL, supplier(4, 202, 40, payment="")], [*OFFERS, (4, "spot", 40, 0)])
     assert (found(), auction(JUNE).figures["price"]) == ({"ineligible": ""}, "10.00")
+    assert recipients("special-case", "200", JUNE) == {"100": 1500, "201": 300}
+
+
+def test_a_month_counts_against_the_floor_of_that_month(desk):
+    lowered = ("2025-06", *supplier(4, 202, 40, payment=5, cleared=11)[1:])
+    suppliers = [*USUAL, supplier(4, 202, 40, payment=9, cleared=11), lowered]
+    for month in ("2025-05", "2025-06"):
+        capacity(suppliers, [*OFFERS, (4, "spot", 40, 5)], month)  # clears at $8
+    assert auction(JUNE).figures["floors"] == {"4": "5.00"}
+
+
+def special_cases(*rows, ties=()):
+    """Each row is a supplier's name, party, floor and offer. Its 200 MW are at one PTID."""
+    suppliers = [
+        Supplier(
+            Holding(supplier=name, ucap_mw=200, owner=party),
+            [Offer(supplier=name, mw=200, price=price)],
+            floor=Decimal(floor),
+            special_case=True,
+            ptid="1",
+        )
+        for name, party, floor, price in rows
+    ]
+    curve = Curve(requirement_mw=500, reference_price=20, zero_crossing_percent=130, maximum_price=30)
+    working = NyWorking()
+    return Auction(curve, suppliers, Affiliates(ties, working.values), working).breaches()
+
+
+def test_the_highest_floor_at_a_ptid_lifts_the_cap_there():
+    assert special_cases(("a", "p", 1, 12), ("b", "p", 1, 12), ("c", "p", 12, 12)) == []  # the reference level is $6.67
+
+
+def test_every_party_below_its_floor_is_in_one_penalty():
+    ties = [Tie(holder="q", held=client, tie="services") for client in "pr"]
+    breaches = special_cases(("a", "p", 9, 0), ("b", "q", 9, 0), ("c", "r", 9, 0), ties=ties)
+    assert [each.suppliers for each in breaches if each.kind == "special-case"] == [["a", "b"], ["c"]]
 
 
 @pytest.mark.parametrize(
@@ -153,6 +195,12 @@ def test_a_late_or_improper_request_for_costs(desk):
         desk.decide(case, "grant", **terms)
     desk.move("analyst", case, "accept-late", reason="A day")
     assert desk.decide(case, "grant", **terms).state == "determined"
+    again = terms | {"month": "2025-11", "offer_deadline": "2025-10-24"}
+    desk.at(2025, 10, 17, 23, 59)
+    desk.decide(case, "grant", **again)
+    desk.at(2025, 10, 18, 0, 0)
+    with pytest.raises(InvalidForm, match="were due by 17 Oct 2025"):
+        desk.decide(case, "grant", **again)
 
 
 @pytest.mark.parametrize(("price", "floors"), [("7.01", {}), (7, {"3": "7.00"})])
@@ -194,12 +242,14 @@ def test_showings_change_the_auction_from_their_month(desk):
     for who, kind, asset in (("participant", "control", 1), ("rival", "removal", 1), ("third", "unit-net-cone", 3)):
         case = desk.open(who, kind, resource=desk.asset(asset), month="2025-06", text="x", unit_net_cone=4)
         desk.consult(case)
-        desk.decide(case, "grant", reason="Shown", unit_net_cone=5)
+        desk.decide(case, "grant", reason="Shown", unit_net_cone=5, justified_mw=100)
     outcomes = [
         (r.figures["pivotal"], r.figures["floors"], r.findings.filter(kind="retirement").count())
         for r in map(auction, (date(2025, 5, 1), JUNE))
     ]
     assert outcomes == [(["100", "200"], {"3": "9.00"}, 1), (["200"], {"3": "5.00"}, 0)]
+    capacity([("2025-07", *supplier(1, 100, 1500, party=200, removed=130)[1:])], OFFERS, "2025-07")
+    assert auction(date(2025, 7, 1)).findings.get(kind="retirement").facts["withheld_mw"] == "30.000"
 
 
 def test_a_projection_and_an_external_sale_assessed_on_the_page(desk, browse):

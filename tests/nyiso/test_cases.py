@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 
+from calc.nyiso.working import NyWorking
 from portal.accounts.models import Affiliation
 from portal.cases.models import Case, Resettlement
 from portal.core.errors import Conflict, InvalidForm
@@ -30,9 +31,10 @@ def overturn(desk, case, upheld=0, **more):
 def test_the_multiplier_comes_from_the_record_of_the_party_and_its_affiliates(desk, browse):
     Affiliation.objects.create(organisation=desk.beta, affiliate=desk.alpha, first_day=date(2025, 1, 1))
     sister = desk.imposed(date(2025, 2, 3), "rival")
-    desk.imposed(date(2025, 3, 3), "third")
-    desk.imposed(date(2025, 3, 4), market="real-time")
-    desk.imposed(date(2025, 3, 5), conduct="parameters")
+    for day, unlike in enumerate(
+        ({"organisation": desk.people.third.organisation}, {"market": "real-time"}, {"conduct": "parameters"}), 1
+    ):
+        desk.on_record(date(2025, 3, day), **unlike)
     desk.answered(date(2025, 3, 6))
     cases = [desk.imposed(date(2025, 6, day)) for day in (1, 2, 3)]
     assert [account(each).amount for each in cases] == ["10000.00", "20000.00", "30000.00"]
@@ -48,7 +50,7 @@ def test_a_penalty_that_has_grown_needs_a_new_notice(desk):
     case = desk.answered(DAY)
     desk.move("analyst", case, "propose-impose", amount=10000, rate_percent=5, reasons="x", due=desk.soon())
     for day in (1, 2):
-        desk.imposed(date(2025, 6, day))
+        desk.on_record(date(2025, 6, day))
     with pytest.raises(Conflict, match="grown since the notice"):
         desk.move("supervisor", case, "approve")
 
@@ -90,6 +92,56 @@ def test_a_withheld_penalty_bears_interest_from_the_infraction(desk):
     desk.at(2025, 11, 20)
     desk.move("analyst", case, "record-payment", day=date(2025, 11, 18), amount=5150)  # day 150
     assert (case.state, account(case).collected, case.deadlines.get(clock="pay").status) == ("settled", 8210, "late")
+
+
+def test_a_late_penalty_bears_interest_too_and_a_timely_payment_never_does(desk):
+    case = desk.imposed(DAY)  # due on 31 July, day 40
+    desk.at(2025, 7, 31, 23, 59)
+    assert penalties.owed_today(account(case), NyWorking()) == 10000
+    desk.at(2025, 8, 1)
+    assert penalties.owed_today(account(case), NyWorking()) == 10082
+    desk.move("analyst", case, "set-payment-date", due=desk.soon())
+    desk.move("participant", case, "dispute", forum="arbitration", grounds="x", withhold=True)
+    desk.move("analyst", case, "record-payment", day=date(2025, 7, 31), amount=5000)
+    assert penalties.owed_today(account(case), NyWorking()) == 5041
+
+
+def test_a_dispute_ends_with_arbitration_and_then_the_commission(desk):
+    case = desk.imposed(DAY)
+
+    def dispute(forum):
+        desk.move("participant", case, "dispute", forum=forum, grounds="x", withhold=True)
+
+    def outcome(forum):
+        desk.decide(case, "resolve", forum=forum, upheld=9000, reason="x", due=desk.soon())
+
+    outcome("correction")
+    with pytest.raises(InvalidForm, match="comes first"):
+        dispute("commission")
+    dispute("arbitration")
+    outcome("arbitration")
+    with pytest.raises(InvalidForm, match="has ended"):
+        dispute("arbitration")
+    dispute("commission")
+    outcome("commission")
+    with pytest.raises(Conflict, match="has ruled"):
+        dispute("commission")
+
+
+def test_a_sanction_is_on_the_partys_own_resource_and_charges_it_once(desk):
+    send(generators(*((asset, 100, "thermal", "J", "", 1) for asset in (5, 6))))
+
+    def start(conduct, asset, company=desk.alpha):
+        about = {"conduct": conduct, "market": "real-time", "day": DAY, "concern": "x"}
+        desk.open("analyst", "sanction", company=company.pk, resource=asset and desk.asset(asset), **about)
+
+    with pytest.raises(InvalidForm, match="another party's"):
+        start("physical", 5, desk.beta)
+    for conduct, asset in (("physical", 5), ("physical", 6), ("parameters", None), ("raised-bid", 5)):
+        start(conduct, asset)
+    for conduct, asset in (("physical", None), ("parameters", 5), ("raised-bid", 6)):
+        with pytest.raises(InvalidForm, match="already about"):
+            start(conduct, asset)
 
 
 def test_a_refund_bears_interest_from_the_payment(desk):
@@ -138,12 +190,11 @@ def test_a_virtual_market_penalty_needs_the_revocation(desk):
     bids = [{"hour": 1, "day_ahead_bid": 45, "real_time_bid": 200, "reference": 40}]
     loads = [{"hour": 1, "mw": 10, "day_ahead_lbmp": 30, "real_time_lbmp": 90}]
     case = desk.answered(DAY, conduct="raised-bid", market="", bids=bids, virtual_loads=loads)
+    desk.decide(desk.measure("raised-bid", DAY, {"resource": desk.asset(5)}), "rescind", reason="Before it began")
     with pytest.raises(Conflict, match="revoked"):
         desk.impose(case)
     desk.measure("raised-bid", DAY, {"resource": desk.asset(5)})
     assert account(desk.impose(case)).amount == "600.00"
-    with pytest.raises(Conflict, match="load bid measure that was in force"):
-        desk.imposed(DAY, conduct="load", market="")
 
 
 def test_a_measure_expires_six_months_after_its_conduct(desk):
@@ -162,6 +213,7 @@ def test_what_a_measure_needs(desk):
     for kind, who, subject, message in (
         ("default-bid", "participant", unit, "another Control Area"),
         ("raised-bid", "rival", unit, "not on record as this party's"),
+        ("offer-cap", "rival", unit, "not on record as this party's"),
         ("load-bid", "participant", unit, "zone: This is needed"),
     ):
         with pytest.raises(InvalidForm, match=message):

@@ -79,9 +79,9 @@ def test_each_of_new_yorks_routes_as_everyone(world, browse):
     assert not any(model.visible_to(world.people.analyst) for model in (Finding, *own.values()))
 
 
-@pytest.mark.parametrize("who", ["supervisor", "participant", "stranger"])
-def test_no_link_is_dead_and_no_page_speaks_of_new_england(world, browse, who):
-    client, waiting, seen = browse(who), ["/accounts/login/" if who == "stranger" else "/"], set()
+def crawl(client, start):
+    """The shapes of the URLs reached."""
+    waiting, seen = [start], set()
     while waiting:
         url = waiting.pop()
         shape = re.sub(r"\d{4}-\d\d|/[0-9a-f-]{36}|\?.*", "", url)
@@ -93,7 +93,13 @@ def test_no_link_is_dead_and_no_page_speaks_of_new_england(world, browse, who):
         if "html" in response["Content-Type"]:
             assert not NEW_ENGLAND.search(response.text), url
             waiting += [each.replace("&amp;", "&") for each in re.findall(r'<a [^>]*href="(/[^"#]*)"', response.text)]
-    assert who == "stranger" or {f"/calculators/{name}/" for name in CALCULATORS} <= seen
+    return seen
+
+
+def test_no_link_is_dead_and_no_page_speaks_of_new_england(world, browse):
+    crawl(browse("stranger"), "/accounts/login/")
+    for who in ("supervisor", "participant"):
+        assert {f"/calculators/{name}/" for name in CALCULATORS} <= crawl(browse(who), "/"), who
 
 
 def test_new_englands_routes_kinds_and_calculators_are_absent(desk, browse):

@@ -2,7 +2,6 @@ import io
 import random
 import statistics
 import zipfile
-from csv import reader
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
@@ -13,6 +12,7 @@ from portal.accounts.models import Affiliation
 from portal.cases.models import Resettlement
 from portal.core.errors import Conflict, Refused
 from portal.nyiso import services
+from portal.nyiso.kinds.calculated import found_facts
 from tests.nyiso.support import BID_HEADER, LOCAL, bid, csv, generators, hours, lbmps, screen, send
 from tests.support import SHARED, needs_shared
 
@@ -109,6 +109,35 @@ def test_a_raised_bid_counts_only_for_scheduled_capacity(desk, scheduled, amount
     assert [each.amount for each in screen(DAY).findings.filter(kind="raised-bid")] == amounts
 
 
+def test_a_raised_bid_is_measured_from_an_imposed_default_bid_and_says_what_it_lacks(desk):
+    bids = [*history(5), *(bid(asset, NOON, market, 200) for asset in (5, 6) for market in ("DAM", "HAM"))]
+    send(
+        csv(BID_HEADER, bids),
+        generators(*((asset, 100, "thermal", "J", "", 1) for asset in (5, 6))),
+        csv("date,hour_ending,asset,day_ahead_mw", [(DAY, 12, asset, 100) for asset in (5, 6)]),
+    )
+    for asset in (5, 6):
+        unit = {"resource": desk.asset(asset)}
+        desk.measure("default-bid", BEFORE, unit, component="incremental-energy", market="day-ahead", level=40)
+    desk.measure("virtual-limit", BEFORE, {"zone": "N.Y.C."}, side="load", limit_mw=50)
+    lacking = " ".join(screen(DAY).not_tested)
+    assert all(each in lacking for each in ("no Virtual Bids are on file", "Limits on Virtual Bids"))
+    prices = {"damlbmp": lbmps([(NOON, "N.Y.C.", 50)]), "rtlbmp": lbmps([(NOON, "N.Y.C.", 130)])}
+    send(csv(VIRTUALS, [(DAY, 12, 100, "J", "load", 50, 50)]), **prices)
+    review = screen(DAY)
+    assert review.findings.get(kind="raised-bid").amount == "4000.00"
+    assert "1 raised block beside Virtual Load: no reference level." in review.not_tested
+
+
+def test_a_findings_bids_never_fill_in_a_rivals_case(desk):
+    raised_market(desk, 100)
+    finding = screen(DAY).findings.get(kind="raised-bid")
+    for company, expected in ((desk.alpha, {"bids", "virtual_loads"}), (desk.beta, set())):
+        case = desk.open("analyst", "sanction", company=company.pk, conduct="raised-bid", day=BEFORE, concern="x")
+        finding.cases.add(case)
+        assert found_facts(case).keys() == expected
+
+
 def test_measures_in_force_reach_the_screen(desk):
     raised_market(desk, 100)
     send(csv(LOADS, [(DAY, 12, 100, "J", 800, 1000), (DAY, 12, 200, "A", 2400, 2400)]))
@@ -133,7 +162,11 @@ def test_measures_in_force_reach_the_screen(desk):
     premium = found.get(kind="penalty-level")  # 100 MWh at 20% of $130
     assert (premium.amount, [row[2] for row in premium.tables[0]["rows"]]) == ("2600.00", ["$650.00", "$1,950.00"])
 
+    sanction = desk.answered(DAY, conduct="load", market="")
+    with pytest.raises(Conflict, match="needs the day's Penalty Level payment"):
+        desk.impose(sanction)
     desk.decide(load, "charge", day=DAY, amount=2600)
+    assert desk.impose(sanction).state == "imposed"
     assert (load.state, Resettlement.objects.get(day=DAY).amount) == ("in-force", "2600")
     with pytest.raises(Conflict, match="left to charge"):
         desk.decide(load, "charge", day=DAY, amount=2600)
@@ -192,7 +225,8 @@ def test_violations_planted_among_the_real_bids_are_found(desk):
     path = SHARED / "data" / "nyiso" / "20191201biddata_genbids_csv.zip"
     lines = zipfile.ZipFile(io.BytesIO(path.read_bytes())).read("20191201biddata_genbids.csv").decode().splitlines()
     curves, targets = {}, {}
-    for number, row in enumerate(reader(lines[1:], skipinitialspace=True), 1):
+    for number, line in enumerate(lines[1:], 1):
+        row = line.replace(" ", "").split(",", 28)
         curves.setdefault(row[0], set()).add((row[16], row[27]))
         if (
             (row[1], row[3]) == ("20DEC2019:17:00:00", "DAM")

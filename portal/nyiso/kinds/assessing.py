@@ -3,6 +3,8 @@
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
+
 from calc.working import Working
 from portal.accounts.forms import CompanyField
 from portal.accounts.models import User
@@ -31,9 +33,13 @@ class OpeningForm(MoveForm):
     concern = ProseField(label="What happened")
 
     def clean(self) -> None:
+        from portal.nyiso.runs.sources import Sources  # Polars must stay out of the parent that forks workers
+
         values = self.cleaned_data
         if self.errors:
             return
+        if (resource := values["resource"]) and Sources().is_anothers(resource, values["company"], values["day"]):
+            self.add_error("resource", f"It is on record as another party's on {formats.day(values['day'])}.")
         implied, market = terms.CONDUCT[values["conduct"]].market, values["market"]
         if implied and market not in ("", implied):
             self.add_error("market", f"This conduct belongs to the {terms.MARKETS[implied]}.")
@@ -42,9 +48,9 @@ class OpeningForm(MoveForm):
         elif implied == "capacity" and values["day"].day != 1:
             self.add_error("day", "A capacity penalty is for a month. Give its first day.")
         values["market"] = implied or market
-        same = Case.visible_to(self.user).filter(
-            kind=self.case.kind, organisation=values["company"], day=values["day"], resource=values["resource"]
-        )
+        same = Case.visible_to(self.user).filter(kind=self.case.kind, organisation=values["company"], day=values["day"])
+        if resource and not terms.CONDUCT[values["conduct"]].whole_party:
+            same = same.filter(Q(resource=resource) | Q(resource=None))
         for other in same.exclude(state__in=("closed", "dropped")):
             if all(other.said("open")[name] == values[name] for name in ("conduct", "market")):
                 self.add_error(None, f"{other} is already about this conduct. Work that case.")

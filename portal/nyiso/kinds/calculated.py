@@ -86,6 +86,9 @@ def in_new_york(explain: Callable[[Case, Values, NyWorking], object]) -> Explain
 
 
 def found_facts(case: Case) -> Values:
-    """What the finding that the case was opened from worked out."""
+    """What the finding that the case was opened from worked out, unless the case is about someone else's bids."""
     finding = case.nyiso_findings.last()  # the earliest
-    return dict(as_typed(finding.facts)) if finding else {}
+    if not finding or finding.organisation_id not in (None, case.organisation_id):
+        return {}
+    other = finding.resource_id and case.resource_id and finding.resource_id != case.resource_id
+    return {} if other else dict(as_typed(finding.facts))

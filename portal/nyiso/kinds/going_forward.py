@@ -8,6 +8,7 @@ from dateutil.relativedelta import relativedelta
 from django import forms
 
 from calc.clocks.deadline import spell
+from calc.clocks.hours import DAY
 from calc.clocks.terms import last_day_of_term
 from calc.nyiso.spot import PRICE
 from calc.nyiso.withholding import KW
@@ -20,13 +21,14 @@ from portal.cases.kinds.shared import decisions
 from portal.cases.kinds.shared.lateness import Lateness
 from portal.cases.models import Case, Event, Side
 from portal.cases.workflow import Clock, MoveForm, Values
-from portal.core import formats
+from portal.core import clock, formats
 from portal.core.forms import AmountField, DayField, ProseField, RowsField, YesNoField
 from portal.nyiso.kinds import fields, requests
 from portal.nyiso.kinds.calculated import in_new_york
 
 SECTION = "23.4.5.3"
 LATENESS = Lateness("going-forward-request")
+DETERMINATION = "going-forward-determination"
 BASES = {
     "mothball": "Costs avoided by leaving the market for a year or more",
     "retire": "Costs avoided by retiring",
@@ -37,6 +39,12 @@ BASES = {
 class CostForm(forms.Form):
     nature = forms.CharField(label="Cost, and how it was worked out", max_length=300)
     amount = AmountField(label="A year ($)", min_value=0)
+
+
+def _check_deadline(form: MoveForm) -> None:
+    month = fields.first_of(form.cleaned_data["month"])
+    if not months.shift(month, -1) <= form.cleaned_data["offer_deadline"] < month:
+        form.add_error("offer_deadline", f"The auction for {months.name(month)} is held in the month before.")
 
 
 class RequestForm(requests.SupplierForm):
@@ -55,10 +63,8 @@ class RequestForm(requests.SupplierForm):
         values = self.cleaned_data
         if self.errors:
             return
-        month = fields.first_of(values["month"])
-        self.check_role(month)
-        if not months.shift(month, -1) <= values["offer_deadline"] < month:
-            self.add_error("offer_deadline", f"The auction for {months.name(month)} is held in the month before.")
+        self.check_role(fields.first_of(values["month"]))
+        _check_deadline(self)
         if values["basis"] == "retire" and not values["plans_to_leave"]:
             self.add_error("plans_to_leave", "Costs of retiring count only if that is the plan. Choose another basis.")
 
@@ -74,10 +80,22 @@ class DeterminationForm(MoveForm):
     summer = fields.capacity_price("Going-Forward Costs in the Summer Capability Period")
     winter = fields.capacity_price("Going-Forward Costs in the Winter Capability Period")
     month = fields.MonthText(label="From the auction for")
+    offer_deadline = DayField(label="Deadline for offers in that auction")
     reasons = ProseField(label="Reasons, and the consultation that was held")
 
     def prepare(self) -> None:
-        self.initial = {"month": self.case.said("submit")["month"]}
+        if not self.case.latest("grant"):
+            del self.fields["offer_deadline"]  # the request gave it, and a clock runs to it
+            self.initial = {"month": self.case.said("submit")["month"]}
+
+    def clean(self) -> None:
+        """A redetermination has the same lead time, so it cannot move the cap on offers already made."""
+        if self.errors or not (offers := self.cleaned_data.get("offer_deadline")):
+            return
+        _check_deadline(self)
+        latest = offers + nyiso.load().clocks[DETERMINATION].count * DAY
+        if not self.errors and clock.today() > latest:
+            self.add_error("month", f"Costs for this auction were due by {formats.day(latest)}. Give a later month.")
 
     def clean_month(self) -> str:
         first, last = _term(self.case)
@@ -125,7 +143,7 @@ def clocks(case: Case) -> Iterator[Clock]:
     # The request counts only with its support, so the latest submission is the one that must be in time.
     yield Clock(LATENESS.clock, Side.PARTICIPANT, offers, sent.at if sent else None)
     if sent:
-        yield Clock("going-forward-determination", Side.MONITOR, offers, case.when("grant", "deny"))
+        yield Clock(DETERMINATION, Side.MONITOR, offers, case.when("grant", "deny"))
     if case.latest("grant"):
         renewal = _renewal(case)
         yield Clock(

@@ -49,9 +49,10 @@ class AskForm(MoveForm):
         values["zone" if subject == "resource" else "resource"] = None
         if not values[subject]:
             self.add_error(subject, "This is needed for the measure that you chose.")
-        elif subject == "resource" and values["type"] not in CAPACITY:
-            day, resource = values["conduct_day"], values["resource"]
-            if resource.owner_on(day) != values["company"]:
+        elif subject == "resource":
+            day, resource, company = values["conduct_day"], values["resource"], values["company"]
+            capacity = values["type"] in CAPACITY  # its owner may be asked too
+            if Sources().is_anothers(resource, company, day) if capacity else resource.owner_on(day) != company:
                 self.add_error("resource", f"It is not on record as this party's on {formats.day(day)}.")
             elif values["type"] == "default-bid" and Sources().is_external(resource.market_id, day):
                 self.add_error(

@@ -31,7 +31,7 @@ def _standing(unpaid: Decimal) -> str:
 
 def _payment(case: Case, received: Decimal, day: date, working: NyWorking) -> Payment:
     penalty = penalty_of(case)
-    return interest.apportion(received, penalty.unpaid, penalty.running_rate, penalty.day, day, working)
+    return interest.apportion(received, penalty.unpaid, penalty.rate_on(day), penalty.day, day, working)
 
 
 class PaymentForm(LaterForm):
@@ -83,11 +83,20 @@ class DisputeForm(MoveForm):
     )
 
     def clean(self) -> None:
-        if self.cleaned_data.get("forum") == "commission" and not self.case.latest("resolve"):
+        forum, arbitrated = self.cleaned_data.get("forum"), "arbitration" in _decided_by(self.case)
+        if forum == "commission" and not arbitrated:
             self.add_error("forum", "A petition reviews the outcome of dispute resolution, so that comes first.")
+        elif forum == "arbitration" and arbitrated:
+            self.add_error("forum", "Dispute resolution has ended. What is left is a petition to the Commission.")
+
+
+def _decided_by(case: Case) -> set[str]:
+    return {each.values["forum"] for each in case.events.filter(move="resolve")}
 
 
 def nothing_to_dispute(case: Case, user: User | None) -> str | None:
+    if "commission" in _decided_by(case):
+        return "The Commission has ruled on this penalty."
     return None if Decimal(penalty_of(case).amount) else "No penalty remains."
 
 

@@ -13,6 +13,8 @@ from portal.core.roles import STAFF
 from portal.nyiso.kinds import calculated
 from portal.nyiso.models import Finding
 
+SECTION = "23.4.4.3.2"
+
 
 def _uncharged(case: Case) -> dict[date, Finding]:
     found = Finding.objects.filter(kind="penalty-level", review__current=True, facts__measure=case.number)
@@ -54,7 +56,7 @@ def _charge(case: Case, event: Event) -> None:
         case=case,
         organisation=case.organisation,
         day=day,
-        section="23.4.4.3.2",
+        section=SECTION,
         instruction="Charge this premium, and rebate it pro rata to those who scheduled energy to load day-ahead.",
         amount=event.values["amount"],
         recorded_at=event.at,

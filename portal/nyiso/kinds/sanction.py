@@ -4,19 +4,21 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.db.models import F
+
 from calc.clocks.deadline import END_OF_DAY
 from calc.clocks.hours import EASTERN
 from portal.accounts.models import User
 from portal.cases.kinds.shared import decisions
 from portal.cases.kinds.shared.asides import asides
 from portal.cases.kinds.shared.forms import ComingDayField, ReasonForm, TextForm
-from portal.cases.models import Case, Event, Side
+from portal.cases.models import Case, Event, Resettlement, Side
 from portal.cases.workflow import Clock, Kind, Letter, Move, MoveForm, State, Values
 from portal.core import clock, formats
 from portal.core.errors import Refused
 from portal.core.forms import AmountField, ProseField, plain
 from portal.core.roles import PARTICIPANTS, STAFF
-from portal.nyiso.kinds import assessing, mmu, paying
+from portal.nyiso.kinds import assessing, mmu, paying, premium
 from portal.nyiso.kinds.calculated import in_new_york
 from portal.nyiso.models import Measure, Penalty
 
@@ -75,9 +77,13 @@ def _recipients(case: Case) -> dict[str, Decimal]:
 
 
 def _precondition(case: Case) -> str | None:
-    conduct, measures = case.said("open")["conduct"], Measure.objects.filter(organisation=case.organisation)
-    if conduct == "load" and not measures.filter(type="load-bid", first_day__lte=case.day, last_day__gte=case.day):
-        return "This penalty needs a load bid measure that was in force on the day (23.4.3.2(iv))."
+    conduct, charged = case.said("open")["conduct"], Resettlement.objects.filter(section=premium.SECTION)
+    if conduct == "load" and not charged.filter(organisation=case.organisation, day=case.day):
+        return (
+            "This penalty needs the day's Penalty Level payment (23.4.3.2(iv)). Charge it under the load bid measure."
+        )
+    # One that was rescinded before it began revoked nothing.
+    measures = Measure.objects.filter(organisation=case.organisation, first_day__lte=F("last_day"))
     revoked = measures.filter(type="raised-bid", last_day__gte=case.day)
     if conduct == "raised-bid" and not (revoked.filter(resource=case.resource) if case.resource else revoked):
         return "This penalty needs the right to raise bids to have been revoked (23.4.3.2(vi)). Impose that measure."
@@ -168,7 +174,7 @@ STATES = {
 }
 RIGHTS = (
     "You may dispute this penalty in the portal, and withhold payment while you do. "
-    "What is withheld and then upheld bears interest from the day of the infraction (23.4.3.5)."
+    "What is paid late, or is withheld and then upheld, bears interest from the day of the infraction (23.4.3.5)."
 )
 DECISIONS = {
     "notify": Move(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import ClassVar
 
 from django import forms
@@ -11,7 +12,7 @@ from portal.cases.kinds.shared.forms import ComingDayField, OwnResourceForm, Pas
 from portal.cases.models import Case, Event, Side
 from portal.cases.workflow import Clock, Effect, MoveForm
 from portal.core import clock
-from portal.core.forms import ProseField, RowsField
+from portal.core.forms import AmountField, ProseField, RowsField
 from portal.nyiso.kinds import calculated, fields, mmu, requests
 
 
@@ -37,6 +38,15 @@ class ConeFindingForm(ReasonForm):
     unit_net_cone = fields.capacity_price("Unit Net CONE")
 
 
+class JustifiedForm(ReasonForm):
+    justified_mw = AmountField(
+        label="UCAP justified (MW)",
+        places=3,
+        min_value=Decimal("0.001"),
+        help_text="In all, with any justified before. Whatever is removed beyond this is still reviewed.",
+    )
+
+
 def _records(kind: str, *names: str) -> Effect:
     def record(case: Case, event: Event) -> None:
         first = fields.first_of(case.said("submit")["month"])
@@ -59,7 +69,9 @@ REMOVAL = requests.request(
     "RJ",
     "23.4.5.6",
     requests.submission(ShowingForm, "Show that it is economic for reasons other than its effect on spot prices."),
-    requests.granting("accept the justification", ReasonForm, bar=mmu.unheard, then=_records("removal")),
+    requests.granting(
+        "accept the justification", JustifiedForm, bar=mmu.unheard, then=_records("removal", "justified_mw")
+    ),
 )
 CONE = requests.request(
     "nyiso-unit-net-cone",

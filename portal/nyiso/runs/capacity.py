@@ -27,7 +27,7 @@ GROWTH = ("dmnc_mw", "surplus_mw", "annual_growth_mw")
 
 
 class Month:
-    """The month as its files give it, before any floor or cap."""
+    """The month's eligible suppliers as its files give them, before any floor or cap."""
 
     def __init__(self, sources: Sources, month: date) -> None:
         self.sources, self.month, store = sources, month, sources.store
@@ -48,7 +48,21 @@ class Month:
             sales[row["asset"]].append(row)
         if unknown := sorted(sales.keys() - self.rows.keys()):
             raise self._refusal(f"Asset {unknown[0]} has offers, but is not a capacity supplier then. Add its row.")
-        self.suppliers = [self._supplier(row, sales[asset]) for asset, row in sorted(self.rows.items())]
+        decided = Determination.objects.filter(covering(month)).select_related("resource", "organisation")
+        self.determined = {
+            (each.resource.market_id, each.kind): each for each in decided.order_by("recorded_at") if each.resource
+        }
+        everyone = [self._supplier(row, sales[asset]) for asset, row in sorted(self.rows.items())]
+        self.ineligible = [each for each in everyone if self._lacks_data(each)]
+        self.suppliers = [each for each in everyone if not self._lacks_data(each)]
+
+    def is_exempt(self, asset: str) -> bool:
+        return bool((found := self.determined.get((asset, "floor-exemption"))) and found.values["exempt"])
+
+    def _lacks_data(self, supplier: Supplier) -> bool:
+        row, life = self.rows[supplier.name], self.sources.rules.values.special_case_months.value
+        floored = supplier.special_case and (row["months_cleared"] or 0) < life and not self.is_exempt(supplier.name)
+        return floored and row["monthly_payment"] is None
 
     def _refusal(self, problem: str) -> Refused:
         return Refused(f"{months.name(self.month)} cannot be reviewed. {problem}")
@@ -82,28 +96,29 @@ class Month:
     def cleared(self) -> Cleared:
         return auction.as_offered(self.curve, self.suppliers)
 
+    def cleared_at_floor(self) -> set[str]:
+        """The Special Case Resources that were accepted at or above the floor that they had in this month."""
+        found = self.cleared()
+        rows = (self.rows[asset] for asset in found.awards if self.rows[asset]["monthly_payment"] is not None)
+        return {e["asset"] for e in rows if found.price >= dollars(e["monthly_payment"] + (e["other_benefits"] or 0))}
+
 
 class Terms:
     """Puts on each supplier its Offer Floor, and whatever has been determined for it."""
 
     def __init__(self, month: Month, run: Run) -> None:
-        self.month, self.run, self.sources = month, run, month.sources
-        held = Determination.objects.filter(covering(month.month)).select_related("resource", "organisation")
-        self.determined = {
-            (each.resource.market_id, each.kind): each for each in held.order_by("recorded_at") if each.resource
-        }
-        self._earlier: dict[date, Cleared] = {}
+        self.month, self.run, self.sources, self.determined = month, run, month.sources, month.determined
+        self._earlier: dict[date, set[str]] = {}
 
-    def _months_cleared(self, row: Row, floor: Decimal) -> int:
+    def _months_cleared(self, row: Row) -> int:
         first, last = row["first_offered"] or FIRST_DAY, self.month.month - DAY
         earlier = [each.period for each in self.sources.store.partitions(data.OFFERS, first, last)]
-        self._earlier |= {each: Month(self.sources, each).cleared() for each in earlier if each not in self._earlier}
-        results = (self._earlier[each] for each in earlier)
-        return int(row["months_cleared"] or 0) + sum(row["asset"] in e.awards and e.price >= floor for e in results)
+        self._earlier |= {e: Month(self.sources, e).cleared_at_floor() for e in earlier if e not in self._earlier}
+        return int(row["months_cleared"] or 0) + sum(row["asset"] in self._earlier[each] for each in earlier)
 
     def _special_case_floor(self, row: Row, working: NyWorking) -> Decimal | None:
         payment, benefits = dollars(row["monthly_payment"]), dollars(row["other_benefits"] or 0)
-        cleared = self._months_cleared(row, payment + benefits)
+        cleared = self._months_cleared(row)
         given = floors.SpecialCaseInput(monthly_payment=payment, other_benefits=benefits, months_cleared=cleared)
         return floors.special_case_floor(given, working).floor
 
@@ -128,27 +143,19 @@ class Terms:
             raise Refused(f"The Offer Floor of {name} cannot be worked out. {error}.") from None
         return found.floor if found.last_day and self.month.month <= found.last_day else None
 
-    def apply(self, supplier: Supplier) -> bool:
-        """False if it may not take part."""
+    def apply(self, supplier: Supplier) -> None:
         asset, row, working = supplier.name, self.month.rows[supplier.name], NyWorking(self.sources.rules)
         if costs := self.determined.get((asset, "going-forward")):
             supplier.going_forward = costs.seasonal(self.month.month)
-        if (asset, "removal") in self.determined:
-            supplier.removed_mw = ZERO
+        if removal := self.determined.get((asset, "removal")):
+            justified = Decimal(removal.values.get("justified_mw", supplier.removed_mw))
+            supplier.removed_mw = max(supplier.removed_mw - justified, ZERO)
         if (control := self.determined.get((asset, "control"))) and party_of(control.organisation) == row["owner"]:
             supplier.holding = supplier.holding.model_copy(update={"owner_rebutted": True})
-        if (exemption := self.determined.get((asset, "floor-exemption"))) and exemption.values["exempt"]:
-            return True
-        if supplier.special_case and row["monthly_payment"] is None:
-            if (row["months_cleared"] or 0) >= working.values.special_case_months.value:
-                return True
-            working.add("Payment by its Responsible Interface Party", "Not on file", section="23.4.5.7.5")
-            text = "Without the data for its Offer Floor it may not offer or sell capacity, so it is left out."
-            self.run.found.append(Found("ineligible", text, working, supplier.party, asset, market="capacity"))
-            return False
+        if self.month.is_exempt(asset) or (supplier.special_case and row["monthly_payment"] is None):
+            return
         supplier.floor = (self._special_case_floor if supplier.special_case else self._generator_floor)(row, working)
         supplier.floor_steps = working.steps
-        return True
 
 
 def _tables(run: Run, found: Auction, sources: Sources) -> None:
@@ -188,8 +195,15 @@ def _tables(run: Run, found: Auction, sources: Sources) -> None:
 
 def review(sources: Sources, first: date) -> Run:
     month, run = Month(sources, first), Run(MONTH, first, NyWorking(sources.rules))
+    for left_out in month.ineligible:
+        working = NyWorking(sources.rules)
+        working.add("Payment by its Responsible Interface Party", "Not on file", section="23.4.5.7.5")
+        text = "Without the data for its Offer Floor it may not offer or sell capacity, so it is left out."
+        run.found.append(Found("ineligible", text, working, left_out.party, left_out.name, market="capacity"))
     terms = Terms(month, run)
-    found = Auction(month.curve, list(filter(terms.apply, month.suppliers)), sources.affiliates(first), run.working)
+    for supplier in month.suppliers:
+        terms.apply(supplier)
+    found = Auction(month.curve, month.suppliers, sources.affiliates(first), run.working)
     for each in found.breaches():
         asset, several = each.suppliers[0], len(each.suppliers) > 1
         bound = (found.caps if each.kind == "above-cap" else found.floors).get(asset)

@@ -74,6 +74,16 @@ class Day:
         found = Measure.objects.filter(covering(self.day), type=kind)
         return list(found.select_related("case", "organisation", "resource"))
 
+    @cached_property
+    def default_bids(self) -> dict[tuple[str, str, str], list[Decimal]]:
+        """The levels that cases have imposed, by asset, market and part of the bid."""
+        found: dict[tuple[str, str, str], list[Decimal]] = {}
+        for each in self.measures("default-bid"):
+            assert each.resource
+            key = each.resource.market_id, each.terms["market"], each.terms["component"]
+            found.setdefault(key, []).append(Decimal(each.terms["level"]))
+        return found
+
     def hourly_working(self) -> NyWorking:
         """For steps that number the hours, which differ from hours ending when the clocks change."""
         working = self.working()

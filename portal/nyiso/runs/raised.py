@@ -19,11 +19,17 @@ Raise = tuple[Block, Decimal]
 COLUMNS = {"Generator": None, "Hour ending": None, "From": "MW", "To": "MW", "Day-ahead": "$/MWh", "Real time": "$/MWh"}
 
 
+def _as_mitigated(day: Day, block: Block) -> Decimal:
+    """A day-ahead block's price, under the day's own default bid and any that a case has imposed."""
+    automatic = [block.reference] if block in day.mitigated and block.reference is not None else []
+    return min([block.price, *automatic, *day.default_bids.get((block.asset, block.market, block.component), [])])
+
+
 def _raises(day: Day, asset: str, scheduled: dict[datetime, Decimal]) -> Iterator[Raise]:
     blocks = [each for each in day.blocks_of(asset) if each.block and each.hour in scheduled]
     for later in (each for each in blocks if each.market == "real-time"):
         before = [
-            each.reference if each in day.mitigated and each.reference is not None else each.price
+            _as_mitigated(day, each)
             for each in blocks
             if (each.market, each.hour) == ("day-ahead", later.hour)
             and max(each.low, later.low) < min(each.high, later.high, scheduled[later.hour])
@@ -39,7 +45,9 @@ def _table(day: Day, raises: list[Raise]) -> list[dict[str, object]]:
 
 def _virtual_loads(day: Day) -> dict[str, list[rules.VirtualLoad]]:
     found, unpriced = defaultdict(list), 0
-    for row in day.rows(data.VIRTUALS):
+    if not (rows := day.rows(data.VIRTUALS)):
+        day.run.not_tested.append("Raised bids against Virtual Load: no Virtual Bids are on file.")
+    for row in rows:
         if row["side"] == "load" and row["scheduled_mw"]:
             day_ahead, real_time = (day.lbmp(row["hour"], row["zone"], name) for name in ("da_lbmp", "rt_lbmp"))
             if day_ahead is None or real_time is None:
@@ -56,8 +64,13 @@ def _virtual_loads(day: Day) -> dict[str, list[rules.VirtualLoad]]:
 def _judge(day: Day, party: str, raises: list[Raise], loads: list[rules.VirtualLoad]) -> Found | None:
     """One finding for the party, since its Virtual Load must not be charged once for each Generator."""
     failing: dict[tuple[str, int], tuple[Raise, rules.RaisedHour]] = {}
+    loaded = {each.hour for each in loads}
+    raises = [(block, was) for block, was in raises if day.numbers[block.hour] in loaded]
+    if untested := sum(block.reference is None for block, _ in raises):
+        day.run.not_tested.append(f"{formats.count(untested, 'raised block')} beside Virtual Load: no reference level.")
     for block, was in raises:
-        if block.reference is not None and (hour := day.numbers[block.hour]) in {each.hour for each in loads}:
+        if block.reference is not None:
+            hour = day.numbers[block.hour]
             area = day.area_threshold(block.hour, block.market, block.asset)
             bid = rules.RaisedHour(
                 hour=hour, day_ahead_bid=was, real_time_bid=block.price, reference=block.reference, area_threshold=area

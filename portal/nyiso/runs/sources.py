@@ -39,6 +39,14 @@ class Sources:
         owned = Ownership.objects.filter(covering(day)).select_related("resource", "organisation")
         return {each.resource.market_id: party_of(each.organisation) for each in owned}
 
+    def is_anothers(self, resource: Resource, company: Organisation, day: date) -> bool:
+        """Some party is on record as bidding, owning or answering for it, and this company is not."""
+        rows = [row for row in records(self.store.standing(data.SUPPLIERS, day)) if row["asset"] == resource.market_id]
+        parties = {row[role] for row in rows for role in ("owner", "responsible_party")}
+        if lead := resource.owner_on(day):
+            parties.add(party_of(lead))
+        return bool(parties) and party_of(company) not in parties
+
     def is_external(self, asset: str, day: date) -> bool:
         rows = records(self.store.standing(data.GENERATORS, day))
         return any((row["asset"], row["generator_kind"]) == (asset, "external") for row in rows)

@@ -166,5 +166,8 @@ def screen(day: Day) -> None:
     _virtual_bids(day, virtual)
     for measure in day.measures("load-bid"):
         _penalty_level(day, measure, day.rows(data.LOADS))
-    for measure in day.measures("virtual-limit"):
-        _over_limit(day, measure, day.rows(data.VIRTUALS))
+    if limits := day.measures("virtual-limit"):
+        if not (bids := day.rows(data.VIRTUALS)):
+            day.run.not_tested.append("Limits on Virtual Bids: none of the day's are on file.")
+        for measure in limits:
+            _over_limit(day, measure, bids)
