@@ -13,8 +13,8 @@ from portal.core.errors import Conflict, InvalidForm
 from portal.jobs import runner
 from portal.mitigation import extensions, services
 from portal.mitigation.models import AppliedMitigation
-from tests.isone2006.support import finding, hour, hours, keys, run
-from tests.mitigation.paper import UNIT, Paper
+from tests.isone2006.support import finding, hour, hours, keys, run, steps
+from tests.mitigation.paper import DA, UNIT, Paper
 from tests.support import QUIET, TIGHT, finish
 
 
@@ -95,6 +95,22 @@ def test_a_revision_and_an_order_change_the_level_from_their_own_days(stage):
     assert (costs, push_days(21, 22)) == ([600_000, 800_000, 400_000], [])
 
 
+def test_an_order_stops_the_clocks_of_a_revision_that_it_overtakes(stage):
+    case = stage.decide(stage.push(), "deliver")
+    stage.move(case, "file")
+    stage.move(case, "revise")
+    stage.decide(case, "record-order")
+    assert not case.deadlines.filter(running=True).exists()
+
+
+def test_a_level_cannot_be_ended_ahead_while_its_filing_is_owed(stage):
+    case = stage.decide(stage.push(), "deliver")
+    with pytest.raises(InvalidForm, match="25 Mar 2025"):
+        stage.move(case, "propose-end", last_day=march(26))
+    stage.decide(case, "end", last_day=march(25))
+    assert push_days(24, 26) == [24, 25]
+
+
 def test_a_push_level_needs_an_area_and_one_case(stage):
     with pytest.raises(InvalidForm, match="valid choice"):
         stage.open("push-level")
@@ -134,6 +150,17 @@ def test_an_agreement_limits_offers_or_levels_at_the_days_fuel_price(stage, limi
     found = hour(run(paper, day=march(12)), "18")
     assert ([test["type"] for test in found["tests"]], found["blocks"][0]["mitigated_to"]) == ([ground], set_to)
     assert limits == "levels" or found["blocks"][0]["threshold"] == "44.00"
+
+
+def test_a_limit_on_offers_holds_for_fees_and_for_capacity_that_is_not_listed(stage):
+    """The stipulated costs are $55/MWh, $3,000 a start and $500 an hour."""
+    stage.decide(stage.open("reliability-agreement"), "execute", start_other=3000, no_load_other=500)
+    paper = later_paper().offer([1], march(12), no_load=500.01).offer([2], march(12), hot=3000.01)
+    paper.offer([3], march(12), DA, price=55).offer([4], march(12), DA, price=55.01).rows["obligations"] = []
+    day = run(paper, day=march(12))
+    failing = {each["key"]: each["tests"][0]["components"] for each in finding(day).hours}
+    assert (failing, hours(day)) == ({"1": ["no_load"], "2": ["hot"], "DA4": ["energy"]}, [])
+    assert steps(day, "1")["No-Load Fee fails"] == "offered at $500.01; stipulated cost $500.00"
 
 
 @pytest.mark.parametrize(
@@ -242,6 +269,17 @@ def test_a_formal_warning_needs_withholding_and_impact(stage, browse, changes, r
     text = browse("participant").get(stage.decide(case, "issue").get_absolute_url()).text
     assert "is flagged" in text
     assert not any(secret in text for secret in ("Asked in private", str(case.parent), "Price at reference levels"))
+
+
+@pytest.mark.parametrize(("capacity", "withheld"), [(299, 31), (800, 30)])
+def test_a_companys_figures_include_the_resources_own(stage, capacity, withheld):
+    with pytest.raises(InvalidForm, match="Include this resource"):
+        stage.warning(portfolio_mw=capacity, portfolio_withheld_mw=withheld)
+
+
+def test_only_the_area_in_the_notice_can_be_changed(stage):
+    case = stage.decide(stage.area(ground="emergency"), "designate", area="West")
+    assert (case.said("designate")["area"], areas_on(march(11))) == ("East", {"East": ["N2"]})
 
 
 def test_an_area_changes_after_comments_and_a_report(stage):

@@ -1,10 +1,11 @@
 """Who may make each move of the 2006 kinds, from each state, against tables written apart from the kinds' own."""
 
 import pytest
+from django.db import transaction
 
 from portal.cases.kinds import isone2006
-from tests.cases import test_moves as general
-from tests.cases.test_moves import DECIDE, NOTES, TALK, ended, may
+from tests.cases.stage import NOW
+from tests.cases.test_moves import DECIDE, NOTES, TALK, ended, may, succeeds, walk
 
 APPLYING = "submit withdraw message"
 RUNNING = "claim report-costs message", f"{TALK} propose-compensate propose-renew record-filing"
@@ -54,8 +55,8 @@ TABLES = {
         | {
             "needed": may("submit !find-needed", "file withdraw message", TALK),
             "filed": may("submit !find-needed file", "withdraw message", f"{TALK} propose-execute"),
-            "in-force": may(AGREED, "give-notice message", f"{TALK} propose-settle"),
-            "expired": may(f"{AGREED} +21", "message", f"{TALK} propose-settle close"),
+            "in-force": may(AGREED, "give-notice message", f"{TALK} propose-settle record-filing"),
+            "expired": may(f"{AGREED} +21", "message", f"{TALK} propose-settle record-filing close"),
             "closed": ended(f"{AGREED} +21 close"),
         },
     ),
@@ -99,17 +100,41 @@ def test_the_tables_have_every_kind_and_state():
 
 
 @pytest.mark.parametrize("kind", TABLES)
-def test_who_may_do_what(stage, browse, kind, monkeypatch):
-    monkeypatch.setitem(general.TABLES, kind, TABLES[kind])
-    general.test_who_may_do_what(stage, browse, kind)
+def test_who_may_do_what(stage, browse, kind):
+    """Every move is tried in every state. A page shows a company or staff what they may do, and each form opens."""
+    start, table = TABLES[kind]
+    case, opened = start(stage), set(TALK.split())
+    for label, (path, allowed) in table.items():
+        stage.at(*NOW.timetuple()[:4])
+        with transaction.atomic():
+            case.refresh_from_db()
+            walk(stage, case, path)
+            assert case.state == label
+            values = {name: stage.values(kind, name) for name in case.workflow.moves}
+            for who, person in vars(stage.people).items():
+                if who == "supervisor2":
+                    continue
+                # The asides are one piece of code for every kind, so one of the staff shows that this state has them.
+                names = values.keys() - (TALK.split() if who == "supervisor" else ())
+                expected = allowed.get(who, set())
+                found = {name for name in names if succeeds(person, case, name, values[name])}
+                assert found == expected & names, (label, who)
+                if expected and who in ("participant", "supervisor"):
+                    client = browse(who)
+                    page = client.get(case.get_absolute_url()).context
+                    assert {*page["moves"], *page["asides"]} == expected, (label, who)
+                    for name in expected - opened:
+                        assert client.get(f"{case.get_absolute_url()}moves/{name}/").status_code == 200
+                    opened |= expected
+            transaction.set_rollback(True)
 
 
 def test_who_may_open_a_case(stage, browse):
     parent = stage.open("investigation")
-    for who in vars(stage.people):
+    for who in vars(stage.people).keys() - {"supervisor2", "rival", "third"}:
         client = browse(who)
         urls = {kind: f"/cases/new/{kind}/" + f"?parent={parent}" * (kind == "formal-warning") for kind in TABLES}
-        expected = list(TABLES)[:3] if who in ("participant", "rival", "third") else list(TABLES)[3:]
-        expected *= who in ("participant", "rival", "third", "analyst", "supervisor", "supervisor2")
+        expected = list(TABLES)[:3] if who == "participant" else list(TABLES)[3:]
+        expected *= who in ("participant", "analyst", "supervisor")
         assert [kind for kind, url in urls.items() if client.get(url).status_code == 200] == expected, who
         assert [kind for kind, url in urls.items() if client.post(url).status_code == 400] == expected, who

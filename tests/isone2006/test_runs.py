@@ -3,12 +3,15 @@
 Alpha is pivotal above 600 MW of load, and its unit sets the price above 1,100 MW. The unit's level is $50.
 """
 
+import json
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
 from portal.accounts.conduct import raise_wall
+from portal.config import commands
+from portal.config.cli import parser
 from portal.mitigation import services
 from portal.mitigation.models import AppliedMitigation, Finding, Finding2006, ReferenceLevel, ScreenedDay
 from portal.screens.models import Flag, Measures
@@ -150,6 +153,19 @@ def test_a_parameter_is_judged_at_its_reference_characteristics(paper, credits):
     assert [steps(day, "10")[f"NCPC Credits at {side}"] for side in ("the offer", "reference levels")] == credits
 
 
+def test_a_parameter_with_no_model_is_reported_and_not_set_along_with_a_fee():
+    paper = market(costs=COSTS | {"ramp-rate": 10}).add("parameters", (TIGHT, UNIT, "ramp-rate", 4))
+    paper.load(700, [10]).offer([10], no_load=9000).rows["resources"][0] = (QUIET, UNIT, "", "EAST")
+    day = run(dispatched(paper, 100, [10]))
+    assert (hours(day), hour(day, "10")["tests"][0]["components"]) == (["10"], ["no_load", "ramp-rate"])
+    assert [step["label"].split()[0] for step in hour(day, "10")["steps"]] == ["No-Load"]
+    assert steps(day, "10")["Impact of parameters with no model"].startswith("Could not be tested")
+    assert steps(day, "10")["LMPs in the credits"].startswith("The Hub's")
+    # The unit in each market; and, with no level for Economic Minimum, both of Alpha's assets in real time.
+    assert "2 offer-hours failed conduct on a parameter" in day.summary["gaps"]
+    assert "3 offer-hours had a physical parameter with no reference level" in day.summary["gaps"]
+
+
 @pytest.mark.parametrize(
     ("lmp", "output", "mode", "failing", "mitigated"),
     [
@@ -173,6 +189,12 @@ def test_history_sets_levels_of_blocks_and_fees_before_any_cost():
     levels = {each["name"]: each["price"] for each in finding(day).levels}
     # Above the $60 LMP, six real-time hours are not accepted. Of the other 42, six are at $100 and 36 at $500.
     assert (levels["0 to 300 MW"], levels["No-Load Fee"], levels["Cold Start-Up Fee"]) == ("62.50", "553.57", "3750.00")
+
+
+def test_a_level_that_lacks_only_a_fuel_quote_says_so():
+    paper = Paper({"economic-minimum": 20}, (date(2025, 2, 20), TIGHT), "gas").load(700, [12])
+    day = run(paper.add("fuel", (date(2025, 2, 20), "gas", 4, "$/MMBtu")))
+    assert "needs a fuel quote" in finding(day).levels[0]["derivation"]
 
 
 @pytest.mark.parametrize("day", [date(2025, 3, 9), date(2025, 11, 2)])
@@ -221,6 +243,15 @@ def test_the_comparison_on_its_page_and_in_the_api(browse):
     assert "isone-2020" not in working
 
 
+def test_a_run_names_its_days_with_no_offers_and_counts_no_untested_day_as_clean(browse):
+    load(market().files()[1])
+    started = services.start_2006(None, TIGHT, date(2025, 3, 6))
+    finish(started.job)
+    page = browse("analyst").get(started.get_absolute_url())
+    assert "No offers were on file for 5 to 6 Mar 2025" in page.text
+    assert page.context["totals"] == {"isone-2006": {"conduct_failures": None, "mitigated_offer_hours": None}}
+
+
 def test_a_wall_hides_how_levels_were_derived(people, browse):
     found = finding(run(tight()))
     raise_wall(people.supervisor, people.analyst, found.organisation, "x")
@@ -248,16 +279,20 @@ def test_a_replay_uses_the_pinned_data_and_notices_a_change():
     assert finish(services.start_replay_2006(None, day))["differences"] == [f"The finding of asset {UNIT}"]
 
 
-def test_the_command(installation, tmp_path):
-    paths = [tmp_path / f"{number}.csv" for number, _ in enumerate(tight().files())]
-    for path, text in zip(paths, tight().files(), strict=True):
-        path.write_text(text)
-    installation.json("import", *paths)
-    period = "mitigate", "--from", TIGHT, "--to", TIGHT
-    found = installation.json(*period, "--rules", "isone-2006")
+def test_the_command(monkeypatch, capsys):
+    """In this process, whose open transaction would keep the command from seeing its job queued."""
+    monkeypatch.setattr(commands, "_wait", lambda start: finish(start()))
+    load(*tight().files())
+
+    def mitigate(*options):
+        commands.mitigate(parser().parse_args(["mitigate", "--from", str(TIGHT), "--to", str(TIGHT), *options]))
+        return capsys.readouterr().out
+
+    found = json.loads(mitigate("--rules", "isone-2006", "--json"))
     counts = [found["days"][0][name] for name in ("pivotal_hours", "conduct_failures", "mitigated_offer_hours")]
     assert (found["rulebook"], counts) == ("isone-2006", [8, 7, 3])
-    assert installation.json(*period, "--compare")["days"][0]["in_force"]["mitigated_offer_hours"] == 6
+    assert json.loads(mitigate("--compare", "--json"))["days"][0]["in_force"]["mitigated_offer_hours"] == 6
+    assert "Resource-days whose outcome differs: 1." in mitigate("--compare")
 
 
 @needs_shared

@@ -23,6 +23,7 @@ from portal.mitigation.offers import EVERYTHING, OfferMaker, Shape
 
 FLAGGED = "Only a negotiated level counts, since it has run mostly out of merit on flagged days (III.A.5.6.1(b)(iv))."
 NOTHING = "Could not be calculated: no accepted offer, dispatch or cost is on file"
+NO_QUOTE = "Could not be calculated: its history needs a fuel quote for this day, and no cost stands in"
 
 
 def _averaged(history: AcceptedHistory, averages: tuple[Decimal, Decimal]) -> str:
@@ -81,7 +82,9 @@ class Levels2006(Levels):
         text = (
             f"Negotiated: {level.cost.derivation}" if method else level.cost.derivation if basis.required else NOTHING
         )
-        if method is Method.ACCEPTED_OFFER and level.accepted and level.averages:
+        if not (method or basis.required) and (level.accepted or level.dispatched):
+            text = NO_QUOTE
+        elif method is Method.ACCEPTED_OFFER and level.accepted and level.averages:
             text = _averaged(level.accepted, level.averages)
         elif method is Method.LMP and level.dispatched:
             hours = f"{level.dispatched.lowest:,} of {formats.count(level.dispatched.dispatched, 'similar hour')}"

@@ -10,6 +10,7 @@ from calc.clocks.hours import hours_of
 from calc.energy.isone2006.run.day import screen_day
 from calc.energy.isone2006.run.market import HourResult, MarketDay, Unit, Whose
 from calc.energy.kinds import Market
+from calc.energy.offers import Fees
 from calc.energy.run.market import Hour, System
 from calc.rulebooks.isone_2006 import Rules2006
 from calc.units import dollars, megawatts, millionths
@@ -47,6 +48,7 @@ def _units(result: DayResult2006, market: Market) -> dict[Whose, Unit]:
     for whose in {(made.offer.asset, made.offer.participant) for made in result.offers[market]}:
         listing, agreement = result.maker.listing(whose[0], market), levels.agreements.get(whose)
         delisted, capability = listing or (Decimal(0), None)
+        limit = agreement[1] if agreement and agreement[0] == "offers" else None
         units[whose] = Unit(
             evaluated=listing is not None,
             delisted=delisted,
@@ -54,7 +56,8 @@ def _units(result: DayResult2006, market: Market) -> dict[Whose, Unit]:
             parameters=offered.get(whose[0], {}),
             parameter_levels=levels.parameters(*whose),
             push=whose in levels.push,
-            offer_limit=agreement[1].marginal if agreement and agreement[0] == "offers" else None,
+            offer_limit=limit.marginal if limit else None,
+            fee_limits=Fees(limit.start_up, limit.start_up, limit.start_up, limit.no_load) if limit else Fees(),
             explained=whose in explained,
         )
     return units

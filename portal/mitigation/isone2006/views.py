@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.views.decorators.http import require_POST
 
+from calc.clocks.hours import days_between
 from portal.accounts.access import SignedIn, only
 from portal.accounts.models import Organisation, Resource
 from portal.core.pages import form_page, page_of, posted
@@ -42,6 +43,12 @@ def _by_type(sides: list[dict[str, Any]]) -> list[tuple[str, Counter[str]]]:
     return sorted(totals.items())
 
 
+def _total(sides: list[dict[str, Any]], key: str) -> int | None:
+    """None if no day could be tested."""
+    counts = [day[key] for day in sides if day.get("tested", True) and day[key] is not None]
+    return sum(counts) if counts else None
+
+
 def run(request: SignedIn, pk: UUID) -> HttpResponse:
     found = Run2006.visible_or_404(request.user, pk=pk)
     days = list(found.days.only("run", "day", "summary", "in_force", "differences"))
@@ -66,10 +73,11 @@ def run(request: SignedIn, pk: UUID) -> HttpResponse:
         "run": found,
         "job": found.job,
         "days": days,
+        "no_offers": sorted({*days_between(found.first_day, found.last_day)} - {day.day for day in days}),
         "differences": page,
         "by_type": {name: _by_type(each) for name, each in sides.items()},
         "totals": {
-            name: {key: sum(day[key] or 0 for day in each) for key in ("conduct_failures", "mitigated_offer_hours")}
+            name: {key: _total(each, key) for key in ("conduct_failures", "mitigated_offer_hours")}
             for name, each in sides.items()
         },
         "not_tested": {

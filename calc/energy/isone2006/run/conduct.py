@@ -1,13 +1,15 @@
 """Which components of an hour's offers fail conduct, and on what ground (III.A.5.2 to 5.4, Exhibit 2, 3.2.4)."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
 from calc.energy.conduct import ConductBlock, ConductInput, ConductTest, Verdict, energy_conduct
+from calc.energy.cost_based import FEES
 from calc.energy.isone2006 import conduct
 from calc.energy.isone2006.delisting import DelistingInput, delisted_capacity
 from calc.energy.isone2006.kinds import ENERGY, Ground
-from calc.energy.isone2006.run.market import NO_CONGESTION, HourResult, MarketDay, Unit
+from calc.energy.isone2006.run.market import NO_CONGESTION, NO_PARAMETER_LEVEL, HourResult, MarketDay, Unit
 from calc.energy.isone2006.run.structure import CONSTRAINED, PIVOTAL
 from calc.energy.isone2006.uneconomic import ProductionInput, uneconomic_production
 from calc.energy.isone2006.working import Working2006
@@ -24,9 +26,7 @@ TESTS: dict[Ground, conduct.TestName] = {Ground.GENERAL: "general", Ground.CONST
 
 
 class Tested(NamedTuple):
-    energy: bool
-    checks: list[Check]
-    """The fees and parameters that fail."""
+    failing: set[str]
     gaps: list[str]
     steps: list[Step]
 
@@ -35,7 +35,7 @@ def against(block: Block, ground: Ground, unit: Unit, rules: Rules2006) -> tuple
     """A block's threshold and verdict; neither, where the ground does not test blocks."""
     if ground is Ground.UNECONOMIC or (unit.push and ground in TESTS):
         return None, None
-    if not block.evaluated:
+    if not block.evaluated and ground is not Ground.AGREEMENT:
         return None, Verdict.EXEMPT
     if ground in TESTS:
         test = ConductTest.named(TESTS[ground], rules.shared)
@@ -46,8 +46,8 @@ def against(block: Block, ground: Ground, unit: Unit, rules: Rules2006) -> tuple
 
 
 def _explain_blocks(offer: Offer, ground: Ground, unit: Unit, working: Working2006) -> None:
-    blocks = [block for block in offer.blocks if block.evaluated]
-    if unit.delisted and unit.capability:
+    blocks = [block for block in offer.blocks if block.evaluated or ground is Ground.AGREEMENT]
+    if unit.delisted and unit.capability and ground is not Ground.AGREEMENT:
         given = DelistingInput.model_construct(
             delisted_mw=unit.delisted,
             capability_mw=unit.capability,
@@ -67,19 +67,36 @@ def _explain_blocks(offer: Offer, ground: Ground, unit: Unit, working: Working20
         working.add(f"Block {number} {verdict}", detail, section=ground.section)
 
 
+def _fees_in_breach(offer: Offer, unit: Unit, working: Working2006) -> Iterator[str]:
+    for name, fee, limit in zip(Fees._fields, offer.fees, unit.fee_limits, strict=True):
+        if fee and limit is not None and fee > limit:
+            detail = f"offered at {show(fee, '$')}; stipulated cost {show(limit, '$')}"
+            working.add(f"{FEES[name][1]} fails", detail, section=Ground.AGREEMENT.section)
+            yield name
+
+
 def _test(offer: Offer, ground: Ground, unit: Unit, rules: Rules2006) -> Tested:
     verdicts = {against(block, ground, unit, rules)[1] for block in offer.blocks}
     fees: list[Check] = []
     if ground in TESTS:
         offered = zip(Fees._fields, offer.fees, offer.fee_levels, strict=True)
         fees = [conduct.fee(name, fee, level, TESTS[ground], rules) for name, fee, level in offered if fee]
-    physical = conduct.physical(unit.offered(offer), unit.parameter_levels, rules) if ground is Ground.GENERAL else ()
+    physical: list[Check] = []
+    if ground is Ground.GENERAL:
+        physical = list(conduct.physical(unit.offered(offer), unit.parameter_levels, rules))
     energy, failed, working = Verdict.FAILS in verdicts, [c for c in (*fees, *physical) if c.fails], Working2006(rules)
     if energy:
         _explain_blocks(offer, ground, unit, working)
     parameters.explain(failed, working)
-    gaps = [NO_LEVEL] * (Verdict.UNTESTED in verdicts and not energy)
-    return Tested(energy, failed, gaps + [NO_FEE_LEVEL] * any(fee.limit is None for fee in fees), working.steps)
+    failing = {*[ENERGY] * energy, *(each.name for each in failed)}
+    if ground is Ground.AGREEMENT:
+        failing.update(_fees_in_breach(offer, unit, working))
+    gaps = {
+        NO_LEVEL: Verdict.UNTESTED in verdicts and not energy,
+        NO_FEE_LEVEL: any(each.limit is None for each in fees),
+        NO_PARAMETER_LEVEL: any(each.limit is None for each in physical),
+    }
+    return Tested(failing, [why for why, found in gaps.items() if found], working.steps)
 
 
 def _explain_pivotal(result: HourResult, participant: str, working: Working2006) -> None:
@@ -95,10 +112,10 @@ def _review(result: HourResult, offer: Offer, ground: Ground, unit: Unit) -> Non
     tested: Tested = offer.known[ground]
     for why in tested.gaps:
         result.could_not_test(offer.asset, why)
-    if not (tested.energy or tested.checks):
+    if not tested.failing:
         return
     review = result.review(offer, ground)
-    review.failing = {*[ENERGY] * tested.energy, *(each.name for each in tested.checks)}
+    review.failing = set(tested.failing)
     if ground is Ground.GENERAL:
         _explain_pivotal(result, offer.participant, review.working)
     elif ground is not Ground.AGREEMENT and (sign := (result.constrained or {}).get(offer.asset)):
@@ -151,14 +168,14 @@ def screen_conduct(day: MarketDay, result: HourResult) -> None:
     pivotal, constrained = result.structure.pivotal if result.structure else (), result.constrained or ()
     for asset, offer in result.hour.offers.items():
         unit = day.unit(offer)
+        if unit.offer_limit is not None:  # it binds every offer, of listed capacity or not
+            _review(result, offer, Ground.AGREEMENT, unit)
         if not (unit.evaluated and offer.blocks):
             continue
         if offer.participant in pivotal:
             _review(result, offer, Ground.GENERAL, unit)
         # An agreement that limits offers takes the place of constrained area mitigation (III.A.5.3.3).
-        if unit.offer_limit is not None:
-            _review(result, offer, Ground.AGREEMENT, unit)
-        elif asset in constrained:
+        if unit.offer_limit is None and asset in constrained:
             _review(result, offer, Ground.CONSTRAINED, unit)
         if unit.push:
             _review(result, offer, Ground.PUSH, unit)

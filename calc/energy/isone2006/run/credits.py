@@ -60,7 +60,10 @@ def _day_test(day: MarketDay, results: Period, offer: Offer, failing: set[str], 
     asset, unit, totals, mwh = offer.asset, day.unit(offer), [ZERO, ZERO], ZERO
     if not any(asset in each.hour.schedules for each in results):
         return None
-    for period in _periods(day, results, asset):
+    periods = list(_periods(day, results, asset))
+    if any(asset not in each.hour.node_lmps for period in periods for each in period):
+        working.add("LMPs in the credits", "The Hub's, where its node has none on file", section=NCPC, assumed=True)
+    for period in periods:
         if any(each.hour.lmp(asset) is None for each in period):
             return None
         first = period[0].hour.start
@@ -97,9 +100,9 @@ def screen_credits(day: MarketDay, results: Period) -> None:
                 subject = _subject(result, asset, ground, review)
                 if subject & MODELLED:
                     asked.setdefault((asset, outcome.offer.participant, ground), []).append((result, review, subject))
-                elif subject and ENERGY not in review.failing:
-                    why = "Could not be tested: re-dispatch has no model of this parameter"
-                    review.working.add("Impact", why, section="III.A.5.5.1")
+                if subject - MODELLED:
+                    why = "Could not be tested, so they stand as offered"
+                    review.working.add("Impact of parameters with no model", why, section="III.A.5.5.1")
                     result.could_not_test(asset, NO_MODEL)
     for (asset, _, _), hours in asked.items():
         working, failing = Working2006(results[0].rules), set[str]().union(*(subject for _, _, subject in hours))

@@ -9,7 +9,7 @@ from calc.energy.cost_based import FEES
 from calc.energy.isone2006 import duration
 from calc.energy.isone2006.kinds import ENERGY, Ground
 from calc.energy.isone2006.run.conduct import screen_conduct
-from calc.energy.isone2006.run.credits import MINIMUM_RUN, screen_credits
+from calc.energy.isone2006.run.credits import MINIMUM_RUN, MODELLED, screen_credits
 from calc.energy.isone2006.run.market import HourResult, MarketDay, Outcome, Review
 from calc.energy.isone2006.run.prices import energy_prices, in_constrained_area, redispatch, screen_prices
 from calc.energy.isone2006.run.structure import screen_structure
@@ -38,7 +38,7 @@ def _with_impact(ground: Ground, review: Review) -> set[str]:
     """The general thresholds test energy on prices and the rest on credits, so one can fail without the other."""
     if ground is not Ground.GENERAL:
         return review.failing
-    return {name for name in review.failing if (review.by_price if name == ENERGY else review.by_credits)}
+    return {name for name in review.failing & MODELLED if (review.by_price if name == ENERGY else review.by_credits)}
 
 
 def _measures(day: MarketDay, results: Sequence[HourResult]) -> Iterator[Measure]:

@@ -15,7 +15,8 @@ from calc.screens.parameters import ECONOMIC_MAX, ECONOMIC_MIN
 from calc.working import Step
 
 NO_NCPC = "failed conduct, but lacked a schedule or price that the NCPC test needs"
-NO_MODEL = "failed conduct only on a parameter whose impact the portal cannot work out"
+NO_MODEL = "failed conduct on a parameter whose impact the portal cannot work out"
+NO_PARAMETER_LEVEL = "had a physical parameter with no reference level"
 NO_CONGESTION = "lacked the nodal price that the test of uneconomic production needs"
 
 Whose = tuple[str, str]
@@ -37,6 +38,8 @@ class Unit:
     """Its energy levels are PUSH levels."""
     offer_limit: Decimal | None = None
     """The Stipulated Marginal Cost, where an agreement holds its offers to that."""
+    fee_limits: Fees = field(default_factory=Fees)
+    """The Stipulated Start-Up and No Load Costs, under the same agreement."""
     explained: bool = False
     """The monitor has accepted an explanation of the day's offers."""
 

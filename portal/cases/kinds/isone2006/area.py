@@ -75,6 +75,8 @@ class NoticeForm(AreaForm):
 class DesignationForm(AreaForm):
     def prepare(self) -> None:
         self.initial = self.case.said("notify")
+        self.fields["area"].disabled = True
+        self.fields["area"].help_text = "Fixed by the notice."
 
     def clean(self) -> None:
         self.check_change(self.case.said("notify")["ground"])

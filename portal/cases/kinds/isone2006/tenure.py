@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from portal.cases.kinds.isone2006.common import APPLYING, end_of, keep_proposal
+from portal.cases.kinds.isone2006.common import APPLYING, DocketForm, end_of, keep_proposal
 from portal.cases.kinds.shared import decisions, submittals
 from portal.cases.models import Case
 from portal.cases.workflow import SYSTEM, Move, State, Values
@@ -19,6 +19,7 @@ STATES = {
     **submittals.ENDS,
 }
 MOVES = {
+    "record-filing": Move("Record its filing", "Filed at the Commission", STAFF, AGREED, form=DocketForm, files=True),
     "expire": Move("Expire", "The term ended", SYSTEM, ("in-force", decisions.PENDING), "expired", then=keep_proposal),
     "close": Move(
         "Close the case",

@@ -60,6 +60,9 @@ class FactsForm(MoveForm):
         for part, whole in (("withheld_mw", "capacity_mw"), ("portfolio_withheld_mw", "portfolio_mw")):
             if values.get(whole) is not None and (values.get(part) or 0) > values[whole]:
                 self.add_error(part, "This cannot be more than the capacity.")
+        for own, whole in (("capacity_mw", "portfolio_mw"), ("withheld_mw", "portfolio_withheld_mw")):
+            if values.get(whole) is not None and values[whole] < values.get(own, 0):
+                self.add_error(whole, "Include this resource's MW in the company's figure.")
         if (owner := values["resource"].owner_on(values["operating_day"])) is None:
             self.add_error("resource", f"Nobody is on record as its owner on {formats.day(values['operating_day'])}.")
         elif self.case.latest("evaluate") and owner != self.case.organisation:

@@ -11,7 +11,7 @@ from portal.cases.deadlines import SECOND
 from portal.cases.kinds.isone2006 import common
 from portal.cases.kinds.isone2006.common import UNDECIDED, count, keep_proposal, timed
 from portal.cases.kinds.isone2006.push import forms
-from portal.cases.kinds.isone2006.push.standing import duties
+from portal.cases.kinds.isone2006.push.standing import SETTING, duties
 from portal.cases.kinds.shared import decisions, submittals
 from portal.cases.kinds.shared.asides import asides
 from portal.cases.kinds.shared.decisions import PENDING
@@ -26,13 +26,13 @@ PROVISIONAL = (*UNFILED, "filed")
 
 def clocks(case: Case) -> Iterator[Clock]:
     if sent := case.latest("submit", "revise"):
-        answers = case.events.filter(sequence__gt=sent.sequence, move__in=("ask-for-more", "deliver", "decline"))
+        answers = case.events.filter(sequence__gt=sent.sequence, move__in=("ask-for-more", "decline", *SETTING))
         received, answer = clock.day_of(sent.at), answers.first()
         yield timed("push-calculation", Side.MONITOR, received, answer.at if answer else None)
         if answer and answer.move == "ask-for-more" and not case.latest("deliver"):
             yield timed("push-delivery", Side.MONITOR, None, None, note="Awaiting complete information.")
         elif not answer or answer.move != "decline":
-            delivery = answers.filter(move="deliver").first()
+            delivery = answers.filter(move__in=SETTING).first()
             yield timed("push-delivery", Side.MONITOR, received, delivery.at if delivery else None)
     for duty in list(duties(case))[-1:]:
         note = "The level is suspended unless the monitor has the copy by then."

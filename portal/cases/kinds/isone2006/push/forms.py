@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django import forms
@@ -70,3 +71,12 @@ class FilingForm(DocketForm):
 
 class EndForm(ReasonForm):
     last_day = DayField(label="Last Operating Day")
+
+    def clean_last_day(self) -> date:
+        """Ending closes the case, so the company could no longer send the copy that keeps its level in effect."""
+        day: date = self.cleaned_data["last_day"]
+        owed = self.case.deadlines.filter(clock="push-filing", met_at=None).first()
+        if owed and owed.due_at and day > max(due := clock.day_of(owed.due_at), clock.today()):
+            problem = f"The company still owes its filing, due on {formats.day(due)}."
+            raise forms.ValidationError(f"{problem} Wait for it, or give an earlier day.")
+        return day

@@ -10,6 +10,9 @@ from portal.cases.kinds.isone2006.push.forms import costs_in
 from portal.cases.models import Case, Event
 from portal.core import clock
 
+SETTING = ("deliver", "record-order")
+"""The moves that set a level."""
+
 
 class Duty(NamedTuple):
     """To file in support of a level. One filing answers every level delivered before it."""
@@ -44,7 +47,7 @@ def _first_day(event: Event) -> date:
 
 
 def costs_on(case: Case, day: date) -> PushInput | None:
-    begun = [each for each in case.events.filter(move__in=("deliver", "record-order")) if _first_day(each) <= day]
+    begun = [each for each in case.events.filter(move__in=SETTING) if _first_day(each) <= day]
     ended = day.isoformat() > case.said("end").get("last_day", "9999")
     if not begun or ended or any(duty.suspends(day) for duty in duties(case)):
         return None

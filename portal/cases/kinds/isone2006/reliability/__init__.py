@@ -140,9 +140,6 @@ KIND = Kind(
             "Send a monthly cost report", "Cost report", PARTICIPANTS, AGREED, form=forms.ReportForm, files=True
         ),
         **decisions.decisions(DECISIONS),
-        "record-filing": Move(
-            "Record its filing", "Filed at the Commission", STAFF, AGREED, form=common.DocketForm, files=True
-        ),
         **tenure.MOVES,
         **submittals.giving_up(UNDECIDED),
         **asides(tenure.STATES),

@@ -73,7 +73,7 @@ class TermsForm(MoveForm):
 class RequestForm(ApplicationForm, TermsForm):
     explanation = ProseField(
         label="Explanation and support",
-        help_text="Attach twelve months of costs. Under options 3 and 4, show that the resource would have shut down.",
+        help_text="Attach twelve months of costs. Options 3 and 4 need evidence of a planned seasonal shut-down.",
     )
 
     def clean(self) -> None:
