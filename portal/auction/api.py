@@ -17,7 +17,7 @@ from portal.auction import indexing, runs, schedule, setup, telling
 from portal.auction.forms import AuctionForm, ImportForm, WhatIfForm
 from portal.auction.models import BULKY, Auction, Award, Filing, Run, RunKind
 from portal.auction.views import results, tables
-from portal.core.api import VisibleViewSet, fields_of
+from portal.core.api import MonthText, VisibleViewSet, fields_of
 from portal.core.errors import Refused, cleaned
 from portal.core.forms import plain
 from portal.core.parsers import ExactJSONParser
@@ -40,7 +40,7 @@ def _by(name: str) -> Any:
 
 class AuctionSerializer(serializers.ModelSerializer[Auction]):
     stage = serializers.CharField(read_only=True)
-    period = serializers.DateField(format="%Y-%m", help_text="YYYY-MM")
+    period = MonthText()
     round_ends = serializers.ListField(child=serializers.CharField(), required=False)
     copy_from = serializers.UUIDField(write_only=True, required=False)
 

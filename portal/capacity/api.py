@@ -16,7 +16,7 @@ from portal.accounts.access import caller
 from portal.capacity import documents, reading, services
 from portal.capacity.forms import NoteForm, PerForm, ReviewForm, SettleForm
 from portal.capacity.models import Line, MonthlyPer, Settlement, Statement
-from portal.core.api import VisibleViewSet, fields_of
+from portal.core.api import MonthText, VisibleViewSet, fields_of
 from portal.core.errors import cleaned
 from portal.core.roles import STAFF, require_role
 from portal.core.spreadsheets import XLSX
@@ -33,7 +33,7 @@ class Dollars(serializers.CharField):
 
 
 class SettlementSerializer(serializers.ModelSerializer[Settlement]):
-    month = serializers.DateField(format="%Y-%m")
+    month = MonthText()
     charges, credits, imbalance = Dollars(), Dollars(), Dollars()
     marks = serializers.ListField(child=serializers.CharField())
 
@@ -61,7 +61,7 @@ class DifferenceSerializer(serializers.Serializer[Any]):
 
 
 class StatementSerializer(serializers.ModelSerializer[Statement]):
-    month = serializers.DateField(source="settlement.month", format="%Y-%m")
+    month = MonthText(source="settlement.month")
     version = serializers.IntegerField(source="settlement.version")
     current = serializers.BooleanField(source="settlement.current")
     issued_at = serializers.DateTimeField(source="settlement.issued_at", allow_null=True)
@@ -92,7 +92,7 @@ class WholeStatementSerializer(StatementSerializer):
 
 
 class MonthlyPerSerializer(serializers.ModelSerializer[MonthlyPer]):
-    month = serializers.DateField(format="%Y-%m")
+    month = MonthText()
     monthly_per = serializers.SerializerMethodField()
     working = serializers.SerializerMethodField()
 

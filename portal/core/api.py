@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
-from rest_framework import status, views, viewsets
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers, status, views, viewsets
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -30,6 +31,11 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         code = status.HTTP_409_CONFLICT if isinstance(error, Conflict) else status.HTTP_400_BAD_REQUEST
         return Response({"detail": str(error)}, code)
     return views.exception_handler(error, context)
+
+
+@extend_schema_field({"type": "string", "pattern": r"^\d{4}-\d{2}$"})
+class MonthText(serializers.DateField):
+    format = "%Y-%m"
 
 
 def fields_of(request: Request) -> Mapping[str, Any]:

@@ -21,6 +21,9 @@ def private_responses(get_response: Callable[[HttpRequest], HttpResponse]) -> Ca
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
+        if response.status_code >= 400 and request.path.startswith("/api/v1/") and "html" in response["Content-Type"]:
+            # Django's own refusals, such as of a path that matches no route, are pages.
+            response = JsonResponse({"detail": f"{response.reason_phrase}."}, status=response.status_code)
         response.headers.setdefault("Cache-Control", "private, no-store")
         response.headers.setdefault("Content-Security-Policy", POLICY)
         return response

@@ -29,7 +29,7 @@ def _peaking_unit(stage: Stage) -> None:
 
 def _agreements(stage: Stage) -> None:
     terms = {"option": "marginal-cost", "first_day": stage.ago(30), "fuel_index": OIL, "fuel_price": "17.30"}
-    terms |= {"heat_rate": "10.25", "variable_om": 4, "start_other": 3000, "no_load_other": 300}
+    terms |= {"heat_rate": "10.25", "variable_om": 4, "start_other": 6000, "no_load_other": 300}
     why = {"explanation": "It is called for voltage support on most summer evenings."}
     case = stage.open(41, "third", "reliability-agreement", _resource("71033") | terms | why)
     stage.decide(35, case, "execute", **terms, designated_on=stage.ago(90), limits="offers")

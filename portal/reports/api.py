@@ -14,7 +14,6 @@ from portal.accounts.access import caller
 from portal.core.api import VisibleViewSet, fields_of
 from portal.core.errors import cleaned
 from portal.core.roles import MONITORS, has_role, require_role
-from portal.core.spreadsheets import XLSX
 from portal.reports import forms, offices, services, writing
 from portal.reports.models import Edition, Passage, Publication, Recommendation, Report, Share
 from portal.reports.steps import STEPS
@@ -119,7 +118,7 @@ class ReportViewSet(VisibleViewSet):
     def edition(self, request: Request, pk: str, kind: str) -> HttpResponseBase:
         return services.download(request.user, pk, kind)
 
-    @extend_schema(responses={(200, XLSX): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     @action(["GET"], detail=True, url_path="editions/(?P<kind>[a-z]+)/spreadsheet")
     def spreadsheet(self, request: Request, pk: str, kind: str) -> HttpResponseBase:
         return services.download(request.user, pk, kind, sheet=True)
