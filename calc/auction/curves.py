@@ -84,6 +84,8 @@ def _together(resource: Resource) -> Iterator[str]:
             f"The bids would leave {mw(short)}, below the Rationing Minimum Limit of {mw(resource.minimum_mw)}. "
             "Leave at least that, or take out the whole resource (III.13.1.2.3.1)."
         )
+    elif left < resource.self_supplied_mw:
+        yield f"The bids cannot take out the {mw(resource.self_supplied_mw)} that is self-supplied (III.13.2.3.2(c))."
     for one, other in combinations(resource.bids_of(BidKind.STATIC, BidKind.EXPORT, BidKind.DYNAMIC), 2):
         ours, theirs = ({pair.own_price for pair in bid.pairs if not pair.withdrawn} for bid in (one, other))
         for price in sorted(ours & theirs):

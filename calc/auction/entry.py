@@ -61,8 +61,8 @@ def price_entered(bid: Bid, pair: Pair, *, pivotal: bool) -> tuple[Decimal, str]
         return pair.monitor_price, "the monitor's price, which stands unless the Commission changes it"
     if not pivotal:
         return own[0], f"{own[1]}, since the capacity is not pivotal"
-    if pair.revised_price is not None and pair.revised_price < pair.monitor_price:
-        return own[0], "as lowered, to below the monitor's price"
+    if own[0] < pair.monitor_price:
+        return own[0], f"{own[1]}, which is below the monitor's price"
     return pair.monitor_price, "the monitor's price, since the capacity is pivotal"
 
 
@@ -139,7 +139,7 @@ def _new(entry: Entry, terms: Terms, *, pivotal: bool) -> None:
         resource.review, terms.starting_price, working, plain_import=resource.plain_import, pivotal=pivotal
     )
     offers = [] if resource.self_supplied_mw else resource.bids_of(BidKind.NEW_OFFER)
-    if resource.renewable:
+    if resource.renewable and floor <= terms.starting_price:
         say(working, "Renewable Technology Resource", "It may offer below its floor", section=f"{SECTION}(a)(iv)")
         floor = ZERO
     elif resource.plain_import and offers:

@@ -29,12 +29,10 @@ class Held:
 
 def entries_of(auction: Auction, pivotal: Collection[str], benefits: Collection[str]) -> dict[str, Entry]:
     """`pivotal` names resources, and `benefits` the participants that have a portfolio benefit."""
-    entries = {
+    return {
         each.id: entering.enter(each, auction, pivotal=each.id in pivotal, benefit=each.lead in benefits)
         for each in auction.resources
     }
-    entering.limit_exports(auction, list(entries.values()))
-    return entries
 
 
 def _parts(auction: Auction, entry: Entry, site: str) -> Iterator[tuple[Offer, Block]]:
@@ -59,15 +57,28 @@ def _sites(entries: Mapping[str, Entry]) -> dict[str, str]:
     return sites
 
 
+def _tell_waiting(entry: Entry, last: Decimal, price: Decimal) -> None:
+    """The offer ahead of it is a rival's, so its owner hears of that only if nothing else explains the award."""
+    label = f"A resource ahead of it in the queue still offered at {priced(last)}, as the last round ended"
+    say(entry.working, label, "It cannot clear", section=f"{SECTION}(f)", staff=True)
+    wanted = any(offered <= price for offered, _ in entry.offered)
+    why = (
+        "It cannot clear, for its place in the queue"
+        if wanted
+        else f"Not cleared: above the clearing price of {priced(price)}"
+    )
+    say(entry.working, "Its conditional offer", why, section=f"{SECTION}(f)")
+
+
 def hold(auction: Auction, entries: dict[str, Entry], rules: AuctionRules) -> Held:
+    # Not part of entry, whose working goes out before the auction: a cut tells of rivals' dearer Export Bids.
+    entering.limit_exports(auction, list(entries.values()))
     areas, sites = areas_of(auction.zones, auction.interfaces, auction.demand_curve), _sites(entries)
     clock = Clock(auction, entries, areas)
     rounds = clock.rounds(rules)
     last = rounds[-1].end_price
-    out = {name for name, each in entries.items() if each.resource.conditional_on and clock.stands_aside(name, last)}
-    for name in out:
-        label = f"A resource ahead of it in the queue still offered at {priced(last)}, as the last round ended"
-        say(entries[name].working, label, "It cannot clear", section=f"{SECTION}(f)")
+    waiting = [name for name, it in entries.items() if it.resource.conditional_on and clock.stands_aside(name, last)]
+    out = set(waiting)
 
     # A repowering is tried first. Each that fails gives way to its existing resource, the dearest first.
     repowerings = {each.resource.repowers: each for each in entries.values() if each.resource.repowers}
@@ -91,5 +102,8 @@ def hold(auction: Auction, entries: dict[str, Entry], rules: AuctionRules) -> He
         say(entries[old].working, "Its repowering did not clear", "It takes part itself", section=f"{SECTION}(e)")
     for old in repowerings:
         say(entries[old].working, "Its repowering cleared", "It is permanently de-listed", section=f"{SECTION}(e)")
-    working = fresh()
-    return Held(entries, rounds, solution, Prices(solution, auction.starting_price, working), parts, working)
+        entries[old].blocks, entries[old].retained = [], []  # so it neither exports nor is retained
+    prices = Prices(solution, auction.starting_price, working := fresh())
+    for name in waiting:
+        _tell_waiting(entries[name], last, prices.by_area[entries[name].resource.at])
+    return Held(entries, rounds, solution, prices, parts, working)

@@ -185,7 +185,7 @@ def _award(auction: Auction, held: Held, name: str, standing: pivotal.Standing |
         cleared_mw=cleared,
         obligation_mw=cleared - stood_in,
         retained_mw=sum((each.mw for each in entry.retained), ZERO),
-        mitigated_mw=sum((each.mw for each in entry.blocks if each.mitigated), ZERO),
+        mitigated_mw=sum((each.mw for each in entry.blocks if each.mitigated and each.price is not None), ZERO),
         exported_mw={at: size for at, size in exported.items() if size},
         entry_steps=tested.steps + working.steps[:entered],
         steps=working.steps[entered:],

@@ -24,6 +24,8 @@ TECHNOLOGIES = {
     },
     OTHER: "Any other technology",
 }
+FOR_DEMAND = frozenset({"commercial-load-management", "residential-load-management", "energy-efficiency", INSTALLED})
+"""The table gives these prices to demand resources alone."""
 
 
 class Asset(Input):
@@ -63,6 +65,8 @@ def _technology(at: int, asset: Asset, period: date | None, working: Working) ->
     rule = working.rules.offer_review.new_generation_years
     since = period - relativedelta(years=int(rule.value))
     new = asset.distributed == "first-obligation" and bool(asset.sponsored_on and asset.sponsored_on >= since)
+    if new and asset.technology in FOR_DEMAND:
+        raise BadInput((("assets", at, "technology"), "this Distributed Generation is new, so choose how it generates"))
     label = f"Distributed Generation of {mw(asset.mw)}: sponsored since {since}, and never under an obligation"
     say(working, label, "Yes, so it is new" if new else "No, so it was previously installed", section=rule.section)
     return asset.technology if new else INSTALLED

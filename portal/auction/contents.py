@@ -96,10 +96,16 @@ def _bid_note(record: History) -> list[tuple[str, str]]:
 def _project_note(record: History, starting_price: Decimal) -> list[tuple[str, str]]:
     resource, working = history.new_resource(record), fresh()
     assert resource.review
-    triggers.offer_floor(resource.review, starting_price, working, plain_import=resource.plain_import, pivotal=True)
+    plain = resource.plain_import
+    floor = triggers.offer_floor(resource.review, starting_price, working, plain_import=plain, pivotal=True)
+    exempt = resource.renewable and floor <= starting_price
     lines = "\n".join(f"{step.label}: {step.value}" for step in working.steps)
-    label = "Offer floor, if its supplier is pivotal" if resource.plain_import else "Offer floor"
-    return [(label, lines), ("Explanation", record.said("determine")["explanation"])]
+    label = "Offer floor, if its supplier is pivotal" if plain else "Offer floor"
+    return [
+        (label, lines),
+        *[("Renewable Technology Resource", "It may offer below its floor")] * exempt,
+        ("Explanation", record.said("determine")["explanation"]),
+    ]
 
 
 def _determinations(auction: Auction, said: Values) -> Iterator[Part]:

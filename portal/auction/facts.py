@@ -168,8 +168,9 @@ class Facts:
 def trial(auction: Auction, name: str, case: Case, bid: model.Bid | None = None, **changes: Any) -> list[str]:
     """What would be wrong with an existing resource's bids, were `case` to hold this bid or make these changes."""
     resource = Facts(auction, only=name, without=case).resources.get(name)
-    if resource is None:
-        return [f"Resource {name} is no longer qualified for {auction}."]
+    # Once it has another lead, any other answer would tell of that company's bids.
+    if resource is None or case.organisation is None or resource.lead != case.organisation.market_id:
+        return [f"Resource {name} is no longer one of your company's qualified resources in {auction}."]
     if bid and resource.bids_of(bid.kind):
         return [f"The resource already has a {bid.kind.term} in {auction}. Revise that one."]
     tried = resource.model_copy(update={"bids": (*resource.bids, bid) if bid else resource.bids, **changes})

@@ -1,6 +1,5 @@
-"""Rendering a filing: a privileged PDF, a public one that is read back for leaks, and an annex of long tables."""
+"""Rendering a filing: a privileged PDF, a public one that is read back for leaks, and annexes of long tables."""
 
-import re
 from contextlib import closing
 from dataclasses import replace
 from decimal import Decimal
@@ -8,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 
+from calc.auction.triggers import TECHNOLOGIES
 from portal import VERSION
 from portal.accounts.models import holds_demo
 from portal.auction import contents, facts, runs
@@ -24,7 +24,6 @@ from portal.files import store
 
 DRAFTS = {"draft-information": "Informational filing", "draft-results": "Results filing"}
 LONGEST_TABLE = 200  # a PDF takes about 7 s for each 1,000 rows
-WORD = r"\w+"
 MARKING = "CUI//PRIV: CONTAINS PRIVILEGED INFORMATION - DO NOT RELEASE"
 
 
@@ -64,17 +63,25 @@ def _shown(part: Part) -> dict[str, Any]:
     }
 
 
-def _leaks(pdf: bytes, auction: Auction) -> list[str]:
+def _leaks(pdf: bytes, parts: list[Part], auction: Auction) -> list[str]:
+    """In the public PDF, or in the tables of its annex."""
     import pypdfium2
 
     with closing(pypdfium2.PdfDocument(pdf)) as document:
-        text = " ".join(" ".join(page.get_textpage().get_text_bounded() for page in document).split())
+        texts = [page.get_textpage().get_text_bounded() for page in document]
+    texts += [cell for part in _long(parts) for row in part.rows for cell in row if isinstance(cell, str)]
     # The directory does not know projects that are not yet built.
-    names = {each.name for each in facts.Facts(auction).resources.values()}
-    names |= {case.said("submit")["name"] for case in facts.cases(auction, "new-resource")}
-    words = f" {' '.join(re.findall(WORD, text.casefold()))} "
-    own = {name for name in names if name and f" {' '.join(re.findall(WORD, name.casefold()))} " in words}
-    return sorted({*Identifiers().found_in(text), *own})
+    given = facts.Facts(auction).whole
+    names = {each.name for each in given.resources}
+    known = Identifiers(names | {case.said("submit")["name"] for case in facts.cases(auction, "new-resource")})
+    # A resource named for a technology or a zone is in every filing, and no new draft could take it out.
+    usual = [*TECHNOLOGIES.values(), *(each.id for each in (*given.zones, *given.interfaces))]
+    usual += [words for part in parts for words in (part.title, *part.headings)]
+    return sorted({*known.found_in(" ".join(texts))} - {name for words in usual for name in known.found_in(words)})
+
+
+def _long(parts: list[Part]) -> list[Part]:
+    return [each for each in parts if len(each.rows) > LONGEST_TABLE]
 
 
 def render(auction: Auction, draft: Event) -> None:
@@ -83,17 +90,16 @@ def render(auction: Auction, draft: Event) -> None:
         parts = _parts(auction, draft)
     title = f"{DRAFTS[draft.move]}, {auction}"
     context = {"title": title, "auction": auction, "at": draft.at, "version": VERSION, "demo": holds_demo()}
-    files = {
-        (f"{title}, {'public' if public else 'privileged'}.pdf", public): render_pdf(
-            "auction/filing_pdf.html",
-            context | {"public": public, "parts": [_shown(_redacted(each) if public else each) for each in parts]},
-        )
-        for public in (False, True)
-    }
-    if long := [each for each in parts if len(each.rows) > LONGEST_TABLE]:
-        tabs = (Tab(it.title[:31], [Strong(it.headings), *it.rows], [30] * len(it.headings)) for it in long)
-        files[f"{title}, privileged annex.xlsx", False] = workbook(title, MARKING, draft.at.replace(tzinfo=None), tabs)
-    leaks = {name: _leaks(content, auction) for (name, public), content in files.items() if public}
+    files, leaks = {}, {}
+    for public, told in ((False, parts), (True, list(map(_redacted, parts)))):
+        name = f"{title}, {'public' if public else 'privileged'}"
+        pdf = render_pdf("auction/filing_pdf.html", context | {"public": public, "parts": list(map(_shown, told))})
+        files[f"{name}.pdf", public] = pdf
+        if tabs := [Tab(it.title[:31], [Strong(it.headings), *it.rows], [30] * len(it.headings)) for it in _long(told)]:
+            marking = "" if public else MARKING
+            files[f"{name} annex.xlsx", public] = workbook(title, marking, draft.at.replace(tzinfo=None), tabs)
+        if public:
+            leaks[f"{name}.pdf"] = _leaks(pdf, told, auction)
     concerned = list(AuctionCase.objects.filter(auction=auction).values_list("case__organisation", flat=True))
     with transaction.atomic():
         log.take_turn()

@@ -50,7 +50,7 @@ class AuctionForm(forms.Form):
         error_messages={"invalid": "Use letters, digits, spaces and simple punctuation."},
     )
     period = MonthField(label="June in which its Capacity Commitment Period begins")
-    starting_price = Thousandths("Starting price ($/kW-month)", max_value=HIGHEST_PRICE)
+    starting_price = Thousandths("Starting price ($/kW-month)", min_value=Decimal("0.001"), max_value=HIGHEST_PRICE)
     threshold = Thousandths("Dynamic De-List Bid Threshold ($/kW-month)")
     net_icr_mw = Thousandths("Installed Capacity Requirement, net of HQICCs (MW)")
     round_ends = PricesField(

@@ -90,7 +90,7 @@ def new_resource(history: History, **instead: Values) -> model.Resource:
         mw=found["qualified_mw"],
         minimum_mw=package.get("minimum_mw") or Decimal(0),
         self_supplied_mw=package.get("self_supplied_mw") or Decimal(0),
-        renewable=project["renewable"],
+        renewable=found.get("renewable", project["renewable"]),
         rationable=package.get("rationable", False),
         backing=project["backing"] or None,
         repowers=project["repowers"],

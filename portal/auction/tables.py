@@ -10,9 +10,9 @@ from calc import rulebooks
 from calc.auction import grid, indexing, model
 from calc.auction.budget import Depreciation
 from calc.auction.steps import fresh
-from calc.auction.triggers import OTHER, TECHNOLOGIES
+from calc.auction.triggers import FOR_DEMAND, OTHER, TECHNOLOGIES
 from calc.registry import BadInput
-from calc.settlement.kinds import ResourceKind, ZoneKind
+from calc.settlement.kinds import DEMAND, ResourceKind, ZoneKind
 from calc.settlement.months import FIRST_OF_PERIOD
 from portal.marketdata.columns import Column, Kind, Layout
 
@@ -99,6 +99,11 @@ def new(cells: Cells, trigger: Decimal = Decimal(0)) -> model.Resource:
     is_import = found.kind == ResourceKind.IMPORT
     _refuse(is_import != bool(found.backing), "backing", "a new import needs this, and nothing else has it")
     return found
+
+
+def _check_new(cells: Cells) -> None:
+    misfit = new(cells).kind not in DEMAND and cells["technology"] in FOR_DEMAND
+    _refuse(misfit, "technology", "only a demand resource can have this one")
 
 
 def _check_bid(cells: Cells) -> None:
@@ -226,7 +231,7 @@ NEW = _table(
     _flag("long_lead", "A Long Lead Time Generating Facility."),
     *_HELD,
     key=("resource",),
-    check=new,
+    check=_check_new,
 )
 BIDS = _table(
     "bids",

@@ -88,8 +88,7 @@ class Paper:
         for name, text in FILES.items():
             self.load(name, text)
         if announce:
-            self.move(self.case, "announce")
-            self.work()
+            self.move(self.case, "announce")  # the companies' cases are slow to open, so they wait for `work`
 
     @property
     def auction(self):
@@ -158,7 +157,7 @@ class Paper:
         return case
 
     def finish(self, job):
-        self.work()
+        runner.run(job.pk, may_retry=False)
         job.refresh_from_db()
         assert job.state == "done", job.error
         return Run.objects.get(pk=job.result["run"])
@@ -193,6 +192,7 @@ class Paper:
         return self.adopt()
 
     def notices(self, who):
+        self.work()
         return Case.objects.get(
             kind="auction-notices", about__auction=self.pk, organisation=getattr(self.people, who).organisation
         )

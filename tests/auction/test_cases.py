@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from portal.auction import facts
+from portal.auction import contents, facts
 from portal.core.errors import Conflict, InvalidForm
 from portal.files import store
 from tests.auction.support import BUDGET, Paper, obligations, pairs, repriced, said
@@ -30,21 +30,28 @@ def test_a_bid_is_sent_from_its_page_and_its_curve_is_checked_there(paper, brows
     assert facts.Facts(paper.auction).resources["A2"].bids[0].total(Decimal(200)) == 150
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
+def test_a_bid_must_fit_with_the_resources_others(paper):
+    paper.bid(pairs=pairs((8, 100)))
+    for changes, message in (
         ({"resource": "B1"}, "not one of the available choices"),
         ({"pairs": pairs((9, 150))}, "already has a Static De-List Bid"),
         ({"kind": "export", "interface": "WEST", "pairs": pairs((8, 150))}, "share the price"),
         ({"kind": "export", "pairs": pairs((7, 150))}, "Choose the interface"),
         ({"kind": "administrative-export", "interface": "WEST"}, "Leave the price empty"),
         ({"kind": "permanent", "pairs": pairs((9, 140))}, "would leave 40 MW"),
-    ],
-)
-def test_a_bid_must_fit_with_the_resources_others(paper, changes, message):
-    paper.bid(pairs=pairs((8, 100)))
-    with pytest.raises(InvalidForm, match=message):
-        paper.bid(**changes)
+    ):
+        with pytest.raises(InvalidForm, match=message):
+            paper.bid(**changes)
+
+
+def test_a_former_lead_learns_nothing_of_the_new_leads_bids(paper):
+    case = paper.decide(paper.bid(pairs=pairs((8, 100))))
+    columns = "resource,participant,location,resource_kind,qualified_mw"
+    paper.load("existing-resources", f"{columns}\nA2,200,Rest-of-Pool,generator,200\n")
+    paper.bid("rival", kind="export", interface="WEST", pairs=pairs((5, 150)))
+    for guess in (5, 6):
+        with pytest.raises(InvalidForm, match="no longer one of your company's qualified resources"):
+            paper.move(case, "revise", pairs=repriced((8, guess)))
 
 
 def test_a_new_curve_after_the_deadline_is_late_but_new_evidence_is_not(paper):
@@ -53,11 +60,46 @@ def test_a_new_curve_after_the_deadline_is_late_but_new_evidence_is_not(paper):
     paper.at(2025, 6, 7)
     paper.move(case, "submit", costs="More detail")
     assert case.deadlines.get(clock="existing_due").status == "met"
-    paper.move(case, "submit", pairs=pairs((8, 50)))
-    with pytest.raises(Conflict, match="First accept it late"):
-        paper.decide(case)
-    paper.move(case, "accept-late")
+    for minute, changes in enumerate(({"ambient": True}, {"ambient": True, "pairs": pairs((8, 50))}), 1):
+        paper.at(2025, 6, 7, 0, minute)
+        paper.move(case, "submit", **changes)
+        with pytest.raises(Conflict, match="First accept it late"):
+            paper.decide(case)
+        paper.move(case, "accept-late")
     assert paper.decide(case).state == "determined"
+
+
+def test_a_project_that_changes_its_nature_after_the_deadline_is_late(paper):
+    mix = [{"technology": "onshore-wind", "mw": 6}, {"technology": "combined-cycle", "mw": 4}]
+    shifted = [mix[0] | {"mw": 4}, mix[1] | {"mw": 6}]
+    changes = {"assets": mix[::-1]}, {"assets": shifted}, {"renewable": True}, {"repowers": "A2"}
+    cases = [paper.open("new-resource", assets=mix) for _ in changes]
+    paper.at(2025, 4, 29, 9)
+    for case, change in zip(cases, changes, strict=True):
+        paper.move(case, "submit", **{"assets": mix} | change)
+    assert [case.deadlines.get(clock="interest_due").status for case in cases] == ["met", "late", "late", "late"]
+
+
+def test_a_project_cannot_take_the_trigger_price_of_another_kind_of_resource(paper):
+    fresh = {"distributed": "first-obligation", "sponsored_on": "2025-01-01"}
+    for kind, asset, message in (
+        ("generator", {"technology": "energy-efficiency"}, "only a demand resource"),
+        ("on-peak", {"technology": "combustion-turbine"}, "is Distributed Generation"),
+        ("on-peak", {"technology": "installed-distributed-generation", **fresh}, "how it generates"),
+    ):
+        with pytest.raises(InvalidForm, match=message):
+            paper.open("new-resource", kind=kind, assets=[asset | {"mw": 10}])
+    case = paper.open("new-resource", kind="on-peak", assets=[{"technology": "combustion-turbine", "mw": 10, **fresh}])
+    assert said(case.latest("submit").steps)["Offer Review Trigger Price"] == "$6.503/kW-month"
+
+
+def test_a_claim_to_be_renewable_lifts_the_floor_only_if_the_determination_agrees(paper):
+    case = paper.project(renewable=True)
+    for agreed, floor in ((False, 6), (True, 0)):
+        paper.decide(case, renewable=agreed)
+        assert paper.run().awards.get(resource="N1").found.floor == floor
+    note = contents.informational(paper.auction, paper.values("auction") | {"rejected": ""})
+    assert "may offer below its floor" in str(list(note)[-1].notes)
 
 
 @pytest.mark.parametrize(
@@ -214,3 +256,7 @@ def test_cash_flows_are_shown_and_exported_but_a_proposals_only_to_the_monitor(p
     assert {Decimal(row["break_even_price"]) for row in rows} == {6}
     assert [row["net"] for row in rows] == ["-12000000.00", *["600000.00"] * 20]
     assert rows[1]["left_out"] == "500000.00"
+    paper.move(case, "approve")
+    assert "as proposed" not in browse("analyst").get(f"{address}/").text
+    paper.move(case, "propose-determine", lines=BUDGET["lines"][:1])
+    assert "as proposed: it breaks even at $5.00" in browse("supervisor").get(f"{address}/").text

@@ -16,7 +16,8 @@ def walk(paper, case, step):
         paper.run(step)
     else:
         paper.move(case, step)
-        paper.work()
+        if step.startswith("draft-"):
+            paper.work()
     case.refresh_from_db()
 
 
@@ -27,7 +28,7 @@ def test_each_kind_has_a_prefix_of_its_own():
 
 
 @pytest.mark.parametrize("kind", TABLES)
-def test_who_may_do_what(paper, people, browse, kind):
+def test_who_may_do_what(paper, people, browse, kind, blank_filings):
     starts = {"auction": lambda: paper.case, "auction-notices": lambda: paper.notices("participant")}
     case = starts.get(kind, lambda: drafts.start_draft(people.participant, KINDS[kind], paper.values(kind)))()
     names = [name for name, move in KINDS[kind].moves.items() if not move.aside]

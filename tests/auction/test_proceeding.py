@@ -2,6 +2,8 @@
 
 from datetime import date
 from decimal import Decimal
+from io import BytesIO
+from zipfile import ZipFile
 
 import pytest
 
@@ -63,7 +65,12 @@ def test_an_auction_from_bid_to_final_results(paper, people, browse):
     assert browse("rival").get(f"/api/v1/auctions/{paper.pk}/tables/bids/").status_code == 404
     assert "proven optimal" in browse("analyst").get(run.get_absolute_url()).text
 
-    paper.file("results")
+    paper.move(paper.case, "draft-results")
+    paper.work()
+    with pytest.raises(InvalidForm, match="before the auction began"):
+        paper.move(paper.case, "file-results", filed_on="2026-02-01")
+    paper.move(paper.case, "file-results")
+    paper.work()
     before, after = texts(paper, "Informational"), texts(paper, "Results")
     assert "the monitor's price is $4.50/kW-month" in before[False]
     assert "Aspen Station (A2) Alpha Power Existing 110.000" in after[False]
@@ -135,6 +142,9 @@ def test_the_portfolio_test_that_was_notified_stands_in_the_clearing(paper):
 
 def test_nothing_is_filed_or_told_from_stale_facts_or_with_a_name_in_public(paper, people):
     case = paper.case
+    columns = "resource,name,participant,location,resource_kind,qualified_mw"
+    # This name is also a row of every filing's trigger prices, and gives nobody away.
+    paper.load("existing-resources", f"{columns}\nD1,Energy Efficiency,300,Rest-of-Pool,on-peak,100\n")
     paper.run("tests")
     paper.move(case, "draft-information", "supervisor", lines="The spur to Gum Station")
     paper.work()
@@ -157,7 +167,7 @@ def test_nothing_is_filed_or_told_from_stale_facts_or_with_a_name_in_public(pape
         paper.move(case, "file-information")
 
 
-def test_an_order_within_75_days_puts_the_auction_off_by_15(paper):
+def test_an_order_within_75_days_puts_the_auction_off_by_15(paper, blank_filings):
     paper.at(2025, 11, 5, 9)
     paper.file("information")
     assert paper.case.deadlines.get(clock="informational-filing").status == "late"
@@ -173,7 +183,7 @@ def test_an_order_within_75_days_puts_the_auction_off_by_15(paper):
         paper.move(paper.case, "propose-adopt")
 
 
-def test_a_gap_that_is_not_closed_is_shown_and_must_be_explained(paper, browse, monkeypatch):
+def test_a_gap_that_is_not_closed_is_shown_and_must_be_explained(paper, browse, monkeypatch, blank_filings):
     hurried = rulebook.load().with_values({"solver_time": Decimal(0)})
     monkeypatch.setattr(rulebook, "load", lambda: hurried)
     paper.decide(paper.bid(rationable=False))
@@ -184,21 +194,27 @@ def test_a_gap_that_is_not_closed_is_shown_and_must_be_explained(paper, browse, 
     )
 
 
-def test_a_wall_closes_a_companys_awards_and_the_privileged_filing(paper, people, browse, monkeypatch):
+def test_a_wall_closes_a_companys_awards_and_the_privileged_filing(paper, people, browse, monkeypatch, blank_filings):
     monkeypatch.setattr(filings, "LONGEST_TABLE", 4)
+    paper.load("demand-curves", "mw,price\n940,8\n980,6\n1020,4\n")
     paper.decide(paper.bid(kind="retirement"))
     paper.file("information")
-    assert Filing.objects.filter(name__endswith="annex.xlsx", public=False).exists()
+    annexes = {}
+    for each in Filing.objects.filter(name__endswith="annex.xlsx"):
+        with ZipFile(BytesIO(store.read(each.file))) as book:
+            text = b"".join(map(book.read, book.namelist()))
+        annexes[each.public] = [words in text for words in (b">1020", b"Aspen", b"PRIV")]
+    assert annexes == {False: [True, True, True], True: [True, False, False]}
     run = paper.run()
     conduct.raise_wall(people.supervisor, people.supervisor2, people.participant.organisation, "A relative")
     client = browse("supervisor2")
-    assert [each.public for each in Filing.visible_to(people.supervisor2)] == [True]
+    assert [each.public for each in Filing.visible_to(people.supervisor2)] == [True, True]
     assert "Aspen" not in body(client.get(f"{run.get_absolute_url()}awards.csv")).decode()
     assert client.get(f"/api/v1/auction-runs/{run.pk}/").json()["outcome"]["retirements"] == []
     assert "Aspen" not in client.get(paper.auction.get_absolute_url()).text
 
 
-def test_awards_become_the_obligations_that_settlement_pays(paper):
+def test_awards_become_the_obligations_that_settlement_pays(paper, blank_filings):
     paper.load(
         "existing-resources",
         "resource,participant,location,resource_kind,qualified_mw,self_supplied_mw\nB1,200,Rest-of-Pool,generator,300,40\n"

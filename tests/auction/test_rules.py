@@ -117,6 +117,7 @@ def test_one_resource_with_one_all_or_nothing_bid_is_not_pivotal(only, part):
         ({}, 901, 8),
         ({"monitor_price": 5}, 901, 5),
         ({"monitor_price": 5}, 900, 8),
+        ({"monitor_price": 9}, 901, 8),
         ({"monitor_price": 5, "revised_price": 6}, 901, 5),
         ({"monitor_price": 5, "revised_price": 4.5}, 901, 4.5),
         ({"monitor_price": 5, "revised_price": 6}, 900, 6),
@@ -148,6 +149,7 @@ def test_a_proxy_stands_in_for_a_retirement(portfolio, election, price, award, b
     retiring = unit("a", 100, bid("retirement", (9, 0, {"monitor_price": 2}), election=election))
     outcome, awards = held(unit("base", 950 - Decimal(str(portfolio))), unit("b", portfolio, lead="a"), retiring)
     assert (outcome.places[0].price, awards["a"].obligation_mw) == (price, award)
+    assert awards["a"].mitigated_mw == (0 if price == 7.5 else 100)  # capacity that left entered at no price
     assert (outcome.retirements[0].portfolio_benefit, outcome.retirements[0].revenue_with // 1000) == (benefit, 4500)
 
 
@@ -172,11 +174,18 @@ def test_exports_share_their_interface_dearest_first():
         "b": (0, 30),
         "c": (20, 10),
     }
+    # The steps of entry go out before the auction, when the cut would tell of rivals' dearer bids.
+    assert ["beyond the limit" in str(steps) for steps in (awards["c"].entry_steps, awards["c"].steps)] == [False, True]
 
 
 @pytest.mark.parametrize(
     ("more", "floor", "expected"),
-    [({}, 6, (6, 80)), ({"renewable": True}, 6, (2, 160)), ({}, 10.001, (10, 0))],
+    [
+        ({}, 6, (6, 80)),
+        ({"renewable": True}, 6, (2, 160)),
+        ({}, 10.001, (10, 0)),
+        ({"renewable": True}, 10.001, (10, 0)),
+    ],
 )
 def test_a_new_resource_cannot_offer_below_its_floor(more, floor, expected):
     offer = new("n", 200, floor, bid("new-offer", (2, 0)), rationable=True, **more)
@@ -186,6 +195,12 @@ def test_a_new_resource_cannot_offer_below_its_floor(more, floor, expected):
 @pytest.mark.parametrize(("floor", "expected"), [(2, {"old": 0, "n": 150}), (9, {"old": 100, "n": 0})])
 def test_a_repowering_or_its_old_resource_clears(floor, expected):
     assert cleared(unit("base", 900), unit("old", 100), new("n", 150, floor, repowers="old"))[1] == expected
+
+
+def test_the_bids_of_a_resource_that_is_repowered_never_enter():
+    bids = bid("export", (9, 70), interface="west"), bid("static", (8, 50), rejected="Voltage")
+    old = held(unit("base", 900), unit("old", 100, *bids), new("n", 150, 2, repowers="old"))[1]["old"]
+    assert (old.obligation_mw, old.exported_mw, old.retained_mw) == (0, {}, 0)
 
 
 def test_an_old_resource_keeps_its_own_bid_when_its_repowering_fails():
@@ -198,6 +213,14 @@ def test_an_old_resource_keeps_its_own_bid_when_its_repowering_fails():
 def test_a_conditional_resource_clears_only_once_the_one_ahead_has_left(ahead, expected):
     queue = new("first", 100, ahead), new("second", 100, 1, conditional_on="first")
     assert cleared(unit("base", 900), *queue)[1] == expected
+
+
+@pytest.mark.parametrize(("own", "told"), [(5, "cannot clear"), (5.001, "above the clearing price")])
+def test_a_conditional_resource_hears_of_the_one_ahead_only_if_that_kept_it_out(own, told):
+    queue = new("first", 100, 3), new("second", 100, own, conditional_on="first")
+    steps = [each for each in held(unit("base", 900), *queue)[1]["second"].steps if each.audience == "owner"]
+    assert told in steps[0].value
+    assert "still offered" not in str(steps)
 
 
 def test_the_clock_falls_until_supply_no_longer_exceeds_demand():
@@ -255,6 +278,9 @@ def test_offer_floors(figures, plain_import, is_pivotal, floor):
         ([bid("dynamic", (4, 0))], {}, "must be priced below"),
         ([bid("dynamic", (3, 39))], {}, "at least the Rationing Minimum Limit"),
         ([bid("dynamic", (3, 40))], {"self_supplied_mw": 41}, "self-supplied"),
+        ([bid("static", (5, 41))], {"self_supplied_mw": 41}, None),
+        ([bid("static", (5, 40.999))], {"self_supplied_mw": 41}, "self-supplied"),
+        ([bid("retirement", (5, 0))], {"self_supplied_mw": 41}, "self-supplied"),
         ([bid("static", (9, 50, {"revised_price": 5}), (6, 0))], {}, "no further than the one below"),
     ],
 )

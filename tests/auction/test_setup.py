@@ -23,6 +23,7 @@ def due(case):
 
 
 def test_the_calendar_counts_back_from_the_first_day_and_moves_with_it(paper, browse):
+    paper.work()
     found = due(paper.case)
     assert found["capacity-reduction"] == eastern(2025, 9, 5)
     assert found["rationing-minimum-limit"] == eastern(2025, 10, 5, *END)
@@ -40,22 +41,21 @@ def test_the_calendar_counts_back_from_the_first_day_and_moves_with_it(paper, br
     assert Notification.objects.filter(person=paper.people.rival, text__startswith="Set a Rationing Minimum Limit: due")
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
+def test_bad_terms_are_refused_and_kept_on_the_form(paper, browse):
+    client = browse("analyst")
+    for changes, message in (
+        ({"starting_price": "0", "threshold": "0", "round_ends": ""}, "greater than or equal to 0.001"),
         ({"period": "2029-07"}, "begins in June"),
         ({"threshold": "10.001"}, "above the starting price"),
         ({"round_ends": "7 7"}, "below the one before"),
         ({"new_due": "2025-09-27"}, "cannot be later than"),
         ({"name": "../x"}, "Use letters"),
         ({"name": "FCA 21"}, "already has this name or this commitment period"),
-    ],
-)
-def test_bad_terms_are_refused_and_kept_on_the_form(paper, browse, changes, message):
-    answer = browse("analyst").post("/capacity/auctions/new/", TERMS | changes)
-    assert (answer.status_code, Auction.objects.count()) == (400, 1)
-    assert message in answer.text
-    assert 'value="2025-06-06"' in answer.text
+    ):
+        answer = client.post("/capacity/auctions/new/", TERMS | changes)
+        assert (answer.status_code, Auction.objects.count()) == (400, 1)
+        assert message in answer.text
+        assert 'value="2025-06-06"' in answer.text
 
 
 def test_an_auction_is_private_and_silent_until_it_is_complete_and_announced(people, browse):
@@ -71,9 +71,10 @@ def test_an_auction_is_private_and_silent_until_it_is_complete_and_announced(peo
         paper.run()
 
 
-@pytest.mark.parametrize(
-    ("table", "text", "message"),
-    [
+def test_a_bad_file_names_its_row_and_changes_nothing(paper):
+    before = paper.auction.rows.count()
+    for table, text, message in (
+        ("new-resources", f"{EXISTING},technology\nX,1,A,generator,5,energy-efficiency", "“technology”: only a demand"),
         (
             "existing-resources",
             f"{EXISTING}\nX,1,Rest-of-Pool,generator,5\nx,1,Rest-of-Pool,generator,6",
@@ -92,12 +93,9 @@ def test_an_auction_is_private_and_silent_until_it_is_complete_and_announced(peo
         ),
         ("new-resources", f"{EXISTING},technology\nX,1,WEST,import,5,other", "“backing”: a new import needs this"),
         ("bids", "resource,bid_kind,price,offered_mw\nA1,dynamic,,0", "“price”: every bid but"),
-    ],
-)
-def test_a_bad_file_names_its_row_and_changes_nothing(paper, table, text, message):
-    before = paper.auction.rows.count()
-    with pytest.raises(Refused, match=message):
-        paper.load(table, text, replace=True)
+    ):
+        with pytest.raises(Refused, match=message):
+            paper.load(table, text, replace=True)
     assert paper.auction.rows.count() == before
 
 

@@ -35,7 +35,7 @@ def describe(case: Case, values: Values) -> None:
 def clocks(case: Case) -> Iterator[Clock]:
     if (auction := auction_of(case)) is None:
         return
-    kind, sent = _kind(case), shared.last_change(case, "submit", "pairs", "rationable", "interface")
+    kind, sent = _kind(case), shared.last_change(case, "submit", "pairs", "rationable", "interface", "ambient")
     yield schedule.set_day(auction, "retirement_due" if kind in FOR_GOOD else "existing_due", sent)
     yield from shared.monitors_clock(case, auction)
     if (issued := case.latest("determine")) and kind == BidKind.STATIC:

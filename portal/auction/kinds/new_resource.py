@@ -1,5 +1,6 @@
 """A new resource, from its Show of Interest to its offer floor (III.A.21)."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 
@@ -34,12 +35,22 @@ def _may_revise(case: Case) -> bool:
     return case.said("submit")["backing"] == Backing.OTHER and case.said("package").get("requested") is not None
 
 
+def _claims(project: Values) -> dict[object, Decimal]:
+    """Its MW, by all that bears on their floor or on how they clear."""
+    found: dict[object, Decimal] = defaultdict(Decimal)
+    for each in project["assets"]:
+        asset = each["technology"], each["distributed"], each["sponsored_on"]
+        found[*asset, project["renewable"], project["repowers"]] += Decimal(each["mw"])
+    return found
+
+
 def _last_growth(case: Case) -> Event | None:
-    """More capacity than was shown before must itself meet the deadline."""
-    found, before = None, Decimal(0)
+    """More capacity than was shown before, or capacity of another kind, must itself meet the deadline."""
+    found, before = None, dict[object, Decimal]()
     for event in case.events.filter(move="submit"):
-        found = event if (size := projects.capacity(event.values)) > before else found
-        before = size
+        claims = _claims(event.values)
+        found = event if any(size > before.get(key, 0) for key, size in claims.items()) else found
+        before = claims
     return found
 
 
@@ -92,8 +103,8 @@ def _explaining(move: str) -> Callable[[Case, Values, Working], None]:
             floor = triggers.offer_floor(resource.review, start, fresh(), plain_import=True, pivotal=False)
             say(working, "Its price if its supplier is not pivotal", floor, PRICE, section="III.A.21.2(b)")
             say(working, "If its supplier is pivotal", "The steps below apply", section="III.A.21.2(b)")
-        triggers.offer_floor(resource.review, start, working, plain_import=plain, pivotal=True)
-        if resource.renewable:
+        floor = triggers.offer_floor(resource.review, start, working, plain_import=plain, pivotal=True)
+        if resource.renewable and floor <= start:
             label = "Renewable Technology Resource"
             say(working, label, "It may offer below its floor", section="III.13.2.3.2(a)(iv)")
 

@@ -8,7 +8,7 @@ from django import forms
 from calc.auction.budget import Depreciation, Flow
 from calc.auction.model import Backing
 from calc.auction.steps import fresh, mw, priced
-from calc.auction.triggers import TECHNOLOGIES
+from calc.auction.triggers import FOR_DEMAND, OTHER, TECHNOLOGIES
 from calc.registry import BadInput
 from calc.settlement.kinds import DEMAND, ResourceKind
 from portal.auction import facts, history, projects, schedule, tables
@@ -100,6 +100,7 @@ class InterestForm(FirstForm):
         values = dict(self.cleaned_data)
         auction, is_import = values["auction"], values["kind"] == ResourceKind.IMPORT
         generates = not is_import and values["kind"] not in DEMAND
+        whole = {row["technology"] for row in values["assets"] if not row["distributed"]}
         places = auction.rows.filter(table=(tables.INTERFACES if is_import else tables.ZONES).name)
         for wrong, name, problem in (
             (
@@ -117,6 +118,16 @@ class InterestForm(FirstForm):
                 "Only a demand resource has Distributed Generation.",
             ),
             (
+                values["kind"] not in DEMAND and whole & FOR_DEMAND,
+                "assets",
+                "Choose how it generates: only a demand resource can have this technology.",
+            ),
+            (
+                values["kind"] in DEMAND and whole - FOR_DEMAND - {OTHER},
+                "assets",
+                "A demand resource's generation is Distributed Generation. Say so on its row.",
+            ),
+            (
                 not (self.case.organisation and self.case.organisation.market_id),
                 None,
                 "Your company has no participant ID on record. Ask the monitor to add it.",
@@ -124,6 +135,10 @@ class InterestForm(FirstForm):
         ):
             if wrong:
                 self.add_error(name, problem)
+        try:
+            facts.trigger_price(auction, values["assets"], values["backing"], fresh())
+        except BadInput as error:
+            add_problems(self, error)
         if not self.errors and (earlier := self.case.said("submit")):
             self._check_change(projects.capacity(earlier), projects.capacity(values))
 
@@ -236,6 +251,7 @@ class DeterminationForm(BudgetForm):
         "qualified_mw",
         "conditional_on",
         "long_lead",
+        "renewable",
         "supported",
         *projects.INPUTS,
         "consistent",
@@ -245,6 +261,7 @@ class DeterminationForm(BudgetForm):
     qualified_mw = Thousandths("FCA Qualified Capacity (MW)", min_value=Decimal("0.001"))
     conditional_on = IdField(label="ID of the new resource ahead of it in the queue", required=False)
     long_lead = YesNoField(label="Is it a Long Lead Time Generating Facility?", initial=False)
+    renewable = YesNoField(label="Does it qualify as a Renewable Technology Resource, and so escape its floor?")
     supported = YesNoField(label="Do the documents let the monitor complete its analysis?")
     consistent = YesNoField(
         label="If the request is below the estimate, is it still consistent with it?", initial=False
@@ -258,6 +275,8 @@ class DeterminationForm(BudgetForm):
         self.initial = {name: package.get(name) for name in projects.INPUTS} | self.history.said("determine")
         self.initial.setdefault("qualified_mw", projects.capacity(self.project))
         self.fields["supported"].help_text = "If not, the floor is the trigger price. If so, adjust the figures below."
+        if not self.project["renewable"]:
+            del self.fields["renewable"]
         if self.requested is None:
             for name in ("supported", "consistent", *projects.INPUTS):
                 del self.fields[name]

@@ -1,7 +1,7 @@
 """An auction's own case: its calendar, its notices, its results and its two filings (III.13.8)."""
 
 from collections.abc import Iterator
-from datetime import datetime, time
+from datetime import date, datetime, time
 from typing import Any
 
 from django import forms
@@ -90,6 +90,15 @@ class FiledForm(MoveForm):
         day, hour = self.cleaned_data.get("filed_on"), self.cleaned_data.get("filed_at")
         if day and isinstance(hour, time) and datetime.combine(day, hour, EASTERN) > clock.now():
             self.add_error("filed_at", "This time is still to come. Record the filing once it is made.")
+
+
+class ResultsFiledForm(FiledForm):
+    def clean_filed_on(self) -> date:
+        """A slip here would end the time to object at once."""
+        day: date = self.cleaned_data["filed_on"]
+        if day < (first := _auction(self.case).first_day):
+            raise forms.ValidationError(f"This is before the auction began, on {formats.day(first)}. Check the day.")
+        return day
 
 
 class RulingForm(OrderForm):
@@ -206,7 +215,7 @@ def _unfilable(move: str) -> Bar:
     return bar
 
 
-def _filing(what: str, draft: str, source: tuple[str, ...], target: str) -> Move:
+def _filing(what: str, draft: str, source: tuple[str, ...], target: str, form: type[MoveForm]) -> Move:
     def publish(case: Case, event: Event) -> None:
         Filing.objects.filter(draft=case.latest(draft)).update(filed_on=event.values["filed_on"])
 
@@ -216,7 +225,7 @@ def _filing(what: str, draft: str, source: tuple[str, ...], target: str) -> Move
         SUPERVISORS,
         source,
         target,
-        FiledForm,
+        form,
         intro="The Commission can then read all of it here, and anyone its public version. Its clocks start.",
         bar=_unfilable(draft),
         then=publish,
@@ -304,12 +313,12 @@ KIND = Kind(
         "draft-information": _drafting(
             "informational", BEFORE, InformationForm, lambda case, user: _undecided(case) or _not_ready(case, user)
         ),
-        "file-information": _filing("informational", "draft-information", BEFORE, "filed"),
+        "file-information": _filing("informational", "draft-information", BEFORE, "filed", FiledForm),
         "record-order": Move(
             "Record an order of the Commission", "Order recorded", STAFF, ("filed",), "", RulingForm, files=True
         ),
         "draft-results": _drafting("results", ("held",), ResultsFilingForm, lambda case, user: None),
-        "file-results": _filing("results", "draft-results", ("held",), "results-filed"),
+        "file-results": _filing("results", "draft-results", ("held",), "results-filed", ResultsFiledForm),
         "post": Move(
             "Post the awards to settlement",
             "Awards sent to settlement",

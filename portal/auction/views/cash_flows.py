@@ -22,9 +22,11 @@ WHOSE = {
 
 def _models(request: SignedIn, number: str) -> tuple[Case, dict[str, dict[str, Any]]]:
     case = Case.visible_or_404(request.user, number=number, kind=history.NEW_RESOURCE)
-    latest = {each.move: each.values for each in Event.visible_to(request.user).filter(case=case, move__in=WHOSE)}
-    if "determine" in latest:
-        latest.pop("propose-determine", None)
+    latest = {}
+    for event in Event.visible_to(request.user).filter(case=case, move__in=WHOSE).order_by("sequence"):
+        latest[event.move] = event.values
+        if event.move == "determine":
+            latest.pop("propose-determine", None)
     modelled = [move for move in WHOSE if (it := latest.get(move)) and (it.get("supported") or it.get("requested"))]
     if not modelled:
         raise Http404
