@@ -63,7 +63,7 @@ def test_from_an_empty_installation_to_a_first_run(chromium, installation, sound
     ]
     tab_to(analyst, analyst.locator("[type=file]"))
     analyst.locator("[type=file]").set_input_files(files)
-    enter(analyst, "button", "")
+    enter(analyst, "button", "Import")
 
     def screened():
         admin.goto("/")
