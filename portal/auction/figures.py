@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from uuid import UUID
 
-from calc import rulebooks
+from calc import disclosure, rulebooks
 from calc.auction import review
 from calc.auction.model import FOR_GOOD, IN_ROUNDS
 from portal.auction.models import Auction, Run
@@ -68,10 +68,7 @@ def tally(label: str, unit: str, parts: Iterable[tuple[UUID, Decimal | int]], pa
 
 
 def gives_away(shares: Shares) -> bool:
-    """Too few companies make up a figure for it to be published, or one makes up too much of it."""
-    values, parts = rulebooks.load().values, [abs(part) for part in shares.values() if part]
-    few, most = values.redaction_group_size.value, values.redaction_dominance.value
-    return bool(parts) and (len(parts) < few or max(parts) * 100 > most * sum(parts))
+    return disclosure.gives_away(shares, rulebooks.load())
 
 
 def _bids(award: review.Award) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from calc.disclosure import Shares, gives_away
 from calc.rulebooks import Rulebook
 from portal.reports import marking
 from portal.reports.content import (
@@ -21,7 +22,7 @@ from portal.reports.content import (
     Words,
 )
 from portal.reports.editions import BOARD, COMMISSION, REDACTED, STAKEHOLDER, EditionKind, reaches
-from portal.reports.suppression import Fact, Shares, decide, gives_away
+from portal.reports.suppression import Fact, decide
 
 WHY = {STAKEHOLDER: Reason.NOT_PUBLIC, BOARD: Reason.OVERSEERS, COMMISSION: Reason.COMMISSION}
 

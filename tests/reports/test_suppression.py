@@ -7,7 +7,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from portal.reports.suppression import Fact, decide, gives_away
+from calc.disclosure import gives_away
+from portal.reports.suppression import Fact, decide
 from tests.reports.support import RULES
 
 JAN, FEB, MAR = ((date(2025, n, 1), date(2025, n + 1, 1) - timedelta(1)) for n in (1, 2, 3))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 
+from calc.disclosure import Shares
 from calc.screens import competition as rule
 from portal.core import formats
 from portal.mitigation.freshness import outdated_days
@@ -12,7 +13,6 @@ from portal.mitigation.models import ScreenedDay
 from portal.reports.content import Chart, Figure, Figures, Number, Piece, Text
 from portal.reports.editions import BOARD
 from portal.reports.sections.scope import Scope, ratio
-from portal.reports.suppression import Shares
 from portal.screens.models import Measures
 
 SOURCE = "the monitor's screening of real-time offers."
