@@ -11,5 +11,6 @@ RUN pip install --no-cache-dir -c /src/requirements.lock /src && rm -rf /src
 RUN useradd --create-home imm && install -d -o imm -m 700 /data
 USER imm
 ENV IMM_DATA_DIR=/data
+WORKDIR /data
 EXPOSE 8000
 CMD ["imm", "serve", "--host", "0.0.0.0"]

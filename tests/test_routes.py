@@ -70,6 +70,7 @@ def expectations(w):
         "account_login": [({}, ANYONE, ANYONE)],
         "account_logout": [({}, SIGNED_IN, None)],
         "account_change_password": [({}, SIGNED_IN, SIGNED_IN)],
+        "account_set_password": [({}, SIGNED_IN, None)],
         "set-password": [({"uidb64": "x", "token": "x"}, ANYONE, None)],
         "ready": [({}, ANYONE, None)],
         "metrics": [({}, NOBODY, None)],

@@ -1,9 +1,11 @@
 """Inviting a person, and taking their means of entry away."""
 
+from typing import Any
+
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount.models import SocialAccount
 from django.conf import settings
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import PermissionDenied
 from django.core.mail import send_mail
 from django.db import transaction
@@ -29,6 +31,13 @@ shut_out = Signal()
 """Sent with `person`, inside the transaction that ends their sessions and tokens."""
 
 
+class Links(PasswordResetTokenGenerator):
+    """A link ends with the person's sessions, so one made for them as they were cannot open what they have become."""
+
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return f"{super()._make_hash_value(user, timestamp)}:{user.session_epoch}"
+
+
 def roles_managed(user: User) -> frozenset[Role]:
     return PARTICIPANTS if user.administers_company else MANAGES.get(user.role, frozenset())
 
@@ -48,7 +57,7 @@ def password_link(user: User | None, person: User) -> str:
     _require(user, person)
     log.record(user, "person.password-link-made", person.username)
     uid = urlsafe_base64_encode(str(person.key).encode())
-    return reverse("set-password", args=[uid, default_token_generator.make_token(person)])
+    return reverse("set-password", args=[uid, Links().make_token(person)])
 
 
 def invite(user: User, person: User) -> None:

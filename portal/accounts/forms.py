@@ -107,7 +107,8 @@ class PersonForm(forms.ModelForm[User]):
         super().__init__(*args, **kwargs)
         roles = credentials.roles_managed(manager) if manager else frozenset(Role)
         self.fields["role"] = forms.ChoiceField(choices=[(role.value, role.label) for role in Role if role in roles])
-        if manager and manager.administers_company:
+        self.delegated = bool(manager and manager.administers_company)
+        if manager and self.delegated:
             own = Organisation.objects.filter(pk=manager.organisation_id)
             self.fields["organisation"] = forms.ModelChoiceField(own, empty_label=None)
             self.fields["email"].required = True  # they can only invite by mail
@@ -115,6 +116,16 @@ class PersonForm(forms.ModelForm[User]):
             self.instance.set_unusable_password()
         else:
             freeze(self, "username", "Fixed, because the audit log names people by it.")
+
+    def clean_email(self) -> str:
+        """An address receives password links, and finds its person at single sign-on."""
+        email: str = self.cleaned_data["email"]
+        if self.delegated and email.casefold() != self.instance.email.casefold():
+            if self.instance.has_usable_password() or self.instance.last_login:
+                raise forms.ValidationError("This account is in use, so only the monitor can change its address.")
+            if User.objects.filter(email__iexact=email).exists():
+                raise forms.ValidationError("Another account has this address. Give one of this person's own.")
+        return email
 
     def clean(self) -> None:
         super().clean()

@@ -54,14 +54,14 @@ def once(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpR
             if earlier := Answer.objects.filter(person=who[0], key=key).first():
                 if earlier.fingerprint != fingerprint:
                     return _refusal(f"This {HEADER} was used for a different request. Send a new one.", 409)
-                return HttpResponse(
-                    earlier.body, "application/json", earlier.status, headers={"Idempotent-Replay": "true"}
-                )
+                headers = {"Idempotent-Replay": "true", **({"Location": earlier.location} if earlier.location else {})}
+                return HttpResponse(earlier.body, "application/json", earlier.status, headers=headers)
             response = get_response(request)
             if response.status_code >= 500:
                 transaction.set_rollback(True)
             elif response.status_code < 300:
                 said = {"status": response.status_code, "body": response.content.decode()}
+                said["location"] = response.get("Location", "")
                 Answer.objects.create(person=who[0], key=key, fingerprint=fingerprint, at=clock.now(), **said)
         return response
 

@@ -180,6 +180,7 @@ class Answer(Guarded):
     fingerprint = models.CharField(max_length=64)
     status = models.PositiveSmallIntegerField()
     body = models.TextField()
+    location = models.TextField(blank=True)
     at = models.DateTimeField(db_index=True)
 
     class Meta:

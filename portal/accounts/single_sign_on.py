@@ -1,14 +1,28 @@
 """OpenID Connect. It vouches for people who have an account already, and creates none."""
 
+from functools import wraps
 from typing import Any
 
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
+from portal.accounts.access import View
 from portal.accounts.models import User
 from portal.audit import log
+from portal.core.errors import Unavailable
+
+
+def reaching(view: View) -> View:
+    @wraps(view)
+    def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return view(request, **kwargs)
+        except OSError as error:
+            raise Unavailable("Single sign-on is not answering. Try again, or sign in with a password.") from error
+
+    return guarded
 
 
 def _invited(login: Any) -> User | None:

@@ -7,6 +7,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 from django.views.generic import RedirectView
 
+from portal.accounts.single_sign_on import reaching
 from portal.accounts.views import conduct, invoices, organisations, people, resources
 
 urlpatterns = [
@@ -14,6 +15,7 @@ urlpatterns = [
     path("accounts/logout/", allauth.logout, name="account_logout"),
     path("accounts/password/", allauth.password_change, name="account_change_password"),
     path("accounts/password/<uidb64>/<token>/", people.SetPassword.as_view(), name="set-password"),
+    path("accounts/password/none/", RedirectView.as_view(pattern_name="account"), name="account_set_password"),
     path("accounts/confirm/", allauth.reauthenticate, name="account_reauthenticate"),
     path("accounts/code/", login_not_required(codes.authenticate), name="mfa_authenticate"),
     path("accounts/code/confirm/", codes.reauthenticate, name="mfa_reauthenticate"),
@@ -22,8 +24,8 @@ urlpatterns = [
     path("accounts/second-factor/off/", totp.deactivate_totp, name="mfa_deactivate_totp"),
     path("accounts/recovery-codes/", recovery.view_recovery_codes, name="mfa_view_recovery_codes"),
     path("accounts/recovery-codes/new/", recovery.generate_recovery_codes, name="mfa_generate_recovery_codes"),
-    path("accounts/oidc/<slug:provider_id>/login/", oidc.login, name="openid_connect_login"),
-    path("accounts/oidc/<slug:provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
+    path("accounts/oidc/<slug:provider_id>/login/", reaching(oidc.login), name="openid_connect_login"),
+    path("accounts/oidc/<slug:provider_id>/login/callback/", reaching(oidc.callback), name="openid_connect_callback"),
     path(
         "accounts/oidc/",
         login_not_required(RedirectView.as_view(pattern_name="account_login")),

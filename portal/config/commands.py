@@ -196,9 +196,12 @@ def verify(args: Namespace) -> int:
     return 1 if problems else 0
 
 
-def back_up(args: Namespace) -> None:
+def back_up(args: Namespace) -> int:
     made = backup.backup(args.path)
     print(f"Wrote {made['rows']:,} rows and {made['files']:,} files to {args.path}. The chain ends in {made['audit']}.")
+    for digest in made["damaged"]:
+        print(f"Stored file {digest} is missing or altered, so the backup lacks it.", file=sys.stderr)
+    return 1 if made["damaged"] else 0
 
 
 def restore(args: Namespace) -> int:

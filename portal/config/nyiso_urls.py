@@ -24,7 +24,7 @@ SHARED_APPS = (
 SHARED = {
     *("health", "api-schema", "account", "set-password", "conduct", "wall-new", "wall-lift"),
     *("organisations", "organisation", "organisation-new", "organisation-edit", "affiliation-new", "affiliation-edit"),
-    *("api-docs", "mfa_index", "socialaccount_login_cancelled"),
+    *("api-docs", "mfa_index", "account_set_password", "socialaccount_login_cancelled"),
     *("people", "person", "person-new", "person-edit"),
     *("resources", "resource", "resource-new", "resource-edit", "resource-owner"),
     *("api-resource-list", "api-resource-detail"),
@@ -52,4 +52,5 @@ def _shared(patterns: Iterable[Any]) -> Iterator[URLPattern | URLResolver]:
             yield URLPattern(each.pattern, absent, name=each.name)
 
 
+handler500 = urls.handler500
 urlpatterns = [path("", nyiso.home, name="home"), path("", include("portal.nyiso.urls")), *_shared(urls.urlpatterns)]

@@ -58,6 +58,7 @@ api.register("settlements", SettlementViewSet, "api-settlement")
 api.register("statements", StatementViewSet, "api-statement")
 api.register("what-ifs", WhatIfViewSet, "api-what-if")
 
+handler500 = "portal.core.middleware.server_error"
 urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", home.health, name="health"),

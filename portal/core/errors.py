@@ -2,6 +2,8 @@ from typing import Any
 
 from django import forms
 
+TICKS = ("true", "on", "1", "false", "")
+
 
 class Refused(Exception):
     """Bad input. The message names the cause and the remedy, and is fit to show to whoever sent it."""
@@ -21,7 +23,19 @@ class InvalidForm(Refused):
         super().__init__(" ".join(f"{name}: {text}" for name, errors in form.errors.items() for text in errors))
 
 
+def _check_types(form: forms.BaseForm) -> None:
+    """A form expects what a browser sends. From JSON, it would read "no" as a tick, and a list as its spelling."""
+    for name, field in form.fields.items():
+        if field.disabled or name not in form.data or name in form.errors:
+            continue
+        if isinstance(field.widget, forms.CheckboxInput) and str(form.data[name]).lower() not in TICKS:
+            form.add_error(name, "Send true or false.")
+        elif type(field) is forms.CharField and isinstance(form.data[name], list | dict):
+            form.add_error(name, "Send text.")
+
+
 def cleaned(form: forms.BaseForm) -> dict[str, Any]:
+    _check_types(form)
     if not form.is_valid():
         raise InvalidForm(form)
     return form.cleaned_data

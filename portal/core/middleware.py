@@ -1,10 +1,12 @@
 import logging
+import sys
 from collections.abc import Callable
 
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
+from django.views import defaults
 
 from portal.core.errors import Unavailable
 
@@ -31,13 +33,22 @@ def private_responses(get_response: Callable[[HttpRequest], HttpResponse]) -> Ca
     return middleware
 
 
+def _outage(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
+    if not isinstance(error, Unavailable | OperationalError | InterfaceError):
+        return None
+    logger.error("A request failed on an outage.", exc_info=error)
+    detail = str(error) if isinstance(error, Unavailable) else "The database is not answering. Try again shortly."
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": detail}, status=503)
+    # With no request, so that the page's own chrome does not ask the database.
+    return HttpResponse(render_to_string("503.html", {"detail": detail}), status=503)
+
+
 class Outages(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not isinstance(error, Unavailable | OperationalError | InterfaceError):
-            return None
-        logger.error("A request failed on an outage.", exc_info=error)
-        detail = str(error) if isinstance(error, Unavailable) else "The database is not answering. Try again shortly."
-        if request.path.startswith("/api/"):
-            return JsonResponse({"detail": detail}, status=503)
-        # With no request, so that the page's own chrome does not ask the database.
-        return HttpResponse(render_to_string("503.html", {"detail": detail}), status=503)
+        return _outage(request, error)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """`Outages` hears only of a view's errors, and sessions and idempotency keys are read before the view."""
+    return _outage(request, sys.exception()) or defaults.server_error(request)

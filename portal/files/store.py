@@ -69,6 +69,13 @@ def read(file: StoredFile) -> bytes:
     return content
 
 
+def read_if_sound(file: StoredFile) -> bytes | None:
+    """None if it is missing or altered. A store that does not answer is an error."""
+    with _reached("read a file"):
+        there = default_storage.exists(file.path)
+    return content if there and hashlib.sha256(content := read(file)).hexdigest() == file.sha256 else None
+
+
 def clean_name(name: str | None) -> str:
     """A file's own name, without folders or characters that hide or reorder text."""
     base = re.split(r"[\\/]", name or "")[-1]

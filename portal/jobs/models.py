@@ -20,6 +20,7 @@ class Job(Record, Confined):
     params = models.JSONField(default=dict)
     state = models.CharField(max_length=10, choices=JobState.choices, default=JobState.QUEUED, db_index=True)
     attempts = models.PositiveIntegerField(default=0)
+    retried_at_attempt = models.PositiveIntegerField(default=0)  # `attempts` never falls: it shuts out stale workers
     steps_done = models.PositiveIntegerField(default=0)
     steps = models.PositiveIntegerField(default=0)
     message = models.CharField(max_length=300, blank=True)

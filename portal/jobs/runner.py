@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, close_old_connections, connection, transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from portal.accounts.models import User
@@ -135,12 +135,12 @@ def run(job_id: Any, report: Progress | None = None, *, may_retry: bool = True) 
         if report:
             report(done, steps, message)
 
+    again = may_retry and job.attempts - job.retried_at_attempt < MAX_ATTEMPTS
     outcome: dict[str, Any]
     try:
         with _beating(mine), tracing.within(job_id=str(job_id)):
             outcome = {"state": JobState.DONE, "result": KINDS[job.kind].handler(job, progress), "error": ""}
     except Unavailable as error:
-        again = may_retry and job.attempts < MAX_ATTEMPTS
         outcome = {
             "state": JobState.QUEUED if again else JobState.FAILED,
             "error": str(error),
@@ -156,9 +156,8 @@ def run(job_id: Any, report: Progress | None = None, *, may_retry: bool = True) 
         passing = isinstance(error, OperationalError | InterfaceError | OSError)
         if passing and not connection.in_atomic_block:
             close_old_connections()
-        retry = may_retry and passing and job.attempts < MAX_ATTEMPTS
         outcome = {
-            "state": JobState.QUEUED if retry else JobState.FAILED,
+            "state": JobState.QUEUED if again and passing else JobState.FAILED,
             "error": plain(f"{type(error).__name__}: {error}"),
         }
     mine.update(**outcome, finished_at=None if outcome["state"] == JobState.QUEUED else timezone.now())
@@ -183,7 +182,8 @@ def revive_jobs() -> None:
     now = timezone.now()
     silent = Job.objects.filter(state=JobState.RUNNING, heartbeat__lt=now - STALE_AFTER)
     error = f"Its worker stopped before it finished, {MAX_ATTEMPTS} times. Check the worker's memory and log."
-    silent.filter(attempts__gte=MAX_ATTEMPTS).update(state=JobState.FAILED, error=error, finished_at=now)
+    spent = silent.filter(attempts__gte=F("retried_at_attempt") + MAX_ATTEMPTS)
+    spent.update(state=JobState.FAILED, error=error, finished_at=now)
     silent.update(state=JobState.QUEUED)
     for job in Job.objects.filter(state=JobState.QUEUED, heartbeat__lt=now - STALE_AFTER).order_by("created_at"):
         Job.objects.filter(pk=job.pk).update(heartbeat=now)
@@ -194,7 +194,8 @@ def revive_jobs() -> None:
 def retry(user: User, job: Job) -> None:
     require_role(user, STAFF, "retry a job")
     failed = Job.objects.filter(pk=job.pk, state=JobState.FAILED)
-    if not failed.update(state=JobState.QUEUED, refused=False, finished_at=None, heartbeat=timezone.now()):
+    afresh = {"refused": False, "finished_at": None, "retried_at_attempt": F("attempts")}
+    if not failed.update(state=JobState.QUEUED, heartbeat=timezone.now(), **afresh):
         raise Conflict("Only a failed job can be retried.")
     log.record(user, "job.retried", job, id=job.pk)
     transaction.on_commit(lambda: wake(job))

@@ -54,12 +54,15 @@ def _write(archive: zipfile.ZipFile) -> dict[str, Any]:
             digests[label] = digest.hexdigest()
         files, head = list(StoredFile.objects.all()), log.current_head().digest
         migrations = sorted(MigrationExecutor(connection).loader.applied_migrations)
+    damaged = []  # one bad file must not stop the backup of everything else
     for file in files:
-        if hashlib.sha256(content := store.read(file)).hexdigest() != file.sha256:
-            raise Refused(f"Stored file {file.path} was altered, so no backup was made. Run `imm verify`.")
-        archive.writestr(f"files/{file.sha256}", content, zipfile.ZIP_STORED)
+        if (content := store.read_if_sound(file)) is None:
+            damaged.append(file.sha256)
+        else:
+            archive.writestr(f"files/{file.sha256}", content, zipfile.ZIP_STORED)
     about = {"format": FORMAT, "software": VERSION, "market": settings.MARKET, "made_at": timezone.now().isoformat()}
-    manifest = {**about, "migrations": migrations, "tables": digests, "rows": rows, "files": len(files), "audit": head}
+    manifest = {**about, "migrations": migrations, "tables": digests, "rows": rows, "audit": head}
+    manifest |= {"files": len(files) - len(damaged), "damaged": damaged}
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return manifest
 
@@ -94,6 +97,8 @@ def _checked(archive: zipfile.ZipFile) -> dict[str, Any]:
     sums = {f"tables/{label}.jsonl": digest for label, digest in manifest["tables"].items()}
     with archive.open("tables/files.storedfile.jsonl") as lines:
         sums |= {f"files/{(digest := json.loads(line)['sha256'])}": digest for line in lines}
+    for digest in manifest["damaged"]:
+        del sums[f"files/{digest}"]
     for name, digest in sums.items():
         with archive.open(name) as stream:
             if hashlib.file_digest(stream, "sha256").hexdigest() != digest:  # type: ignore[call-overload]
@@ -133,7 +138,7 @@ def restore(path: Path) -> dict[str, Any]:
                         tables.load(models[label], lines)
                 files = models["files.storedfile"]._base_manager
                 for digest, stored in list(files.values_list("sha256", "path")):
-                    if stored != paths[digest]:
+                    if stored != paths.get(digest, stored):
                         files.filter(pk=digest).update(path=paths[digest])
                 tables.finish(models.values())
     except OSError as error:

@@ -9,7 +9,7 @@ from django.core.files.base import ContentFile
 from django.test import Client
 from django.utils import timezone
 
-from portal.accounts import tokens
+from portal.accounts import credentials, tokens
 from portal.accounts.models import Answer, User
 from portal.cases.models import Case
 from portal.notifications import feeds
@@ -51,6 +51,48 @@ def test_a_company_invites_its_own_people_and_gives_no_more_than_it_has(people, 
         assert client.post(f"{person.get_absolute_url()}edit/", own).status_code == status
     assert bearer(User.objects.get(username="new")).post("/api/v1/people/", own, JSON).status_code == 403
     assert Client().get("/accounts/signup/").status_code in (302, 404)
+
+
+def test_a_company_cannot_redirect_a_colleagues_links_or_take_anothers_address(people, chief):
+    new = User(username="new", name="N", role="participant", organisation=chief.organisation)
+    new.set_unusable_password()
+    new.save()
+
+    def readdress(email, by=chief):
+        return bearer(by).patch(f"/api/v1/people/{new.key}/", {"email": email}, JSON)
+
+    assert "Another account" in readdress("SUPERVISOR@example.invalid").text
+    assert readdress("new@example.invalid").status_code == 200
+    User.objects.filter(pk=new.pk).update(password=chief.password)
+    assert "only the monitor" in readdress("mine@example.invalid").text
+    assert readdress("new@example.invalid").status_code == 200
+    assert readdress("moved@example.invalid", people.analyst).status_code == 200
+
+
+@pytest.mark.parametrize("sent", [{"manages_people": "no"}, {"is_active": "0"}, {"is_active": None}, {"name": ["x"]}])
+def test_a_value_of_the_wrong_type_is_not_guessed_at(people, sent):
+    answer = bearer(people.analyst).patch(f"/api/v1/people/{people.rival.key}/", sent, JSON)
+    assert (answer.status_code, list(answer.json()["fields"])) == (400, list(sent))
+
+
+def test_a_link_ends_with_the_persons_standing_and_its_use_ends_their_tokens(people):
+    early, stranger = credentials.password_link(people.analyst, people.rival), Client()
+    for active in (False, True):
+        bearer(people.analyst).patch(f"/api/v1/people/{people.rival.key}/", {"is_active": active}, JSON)
+    assert not stranger.get(early, follow=True).context["validlink"]
+    people.rival.refresh_from_db()
+    token, link = tokens.issue(None, people.rival), credentials.password_link(people.analyst, people.rival)
+    stranger.post(stranger.get(link).url, dict.fromkeys(("new_password1", "new_password2"), "a long enough phrase"))
+    assert (signs_in("rival", "a long enough phrase"), status_with(token)) == (True, 401)
+
+
+def test_a_replayed_answer_still_says_where_its_job_is(people):
+    client = bearer(people.analyst)
+    first, again = (
+        client.post("/api/v1/imports/", {"files": ContentFile(b"x", "a.csv")}, headers={"Idempotency-Key": "one"})
+        for _ in range(2)
+    )
+    assert (again.status_code, again["Location"], again["Idempotent-Replay"]) == (202, first["Location"], "true")
 
 
 def test_a_failed_invitation_says_so(people, browse, settings):

@@ -12,6 +12,7 @@ from django.test import Client
 
 from portal.accounts.models import User
 from tests.conftest import PASSWORD
+from tests.installation import free_port
 
 
 def code(secret, ahead=0):
@@ -129,3 +130,14 @@ def test_single_sign_on_admits_only_people_who_have_an_account(people, provider)
     User.objects.filter(username="analyst").update(is_active=False)
     assert provider().get("/accounts/code/").status_code == 302
     assert User.objects.count() == count
+
+
+def test_a_person_may_have_no_password_and_the_provider_may_be_down(people, provider, settings):
+    people.analyst.set_unusable_password()
+    people.analyst.save()
+    page = provider().get("/accounts/password/", follow=True)
+    assert (page.request["PATH_INFO"], "Change password" in page.text) == ("/account/", False)
+    [app] = settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"]
+    app["settings"]["server_url"] = f"http://127.0.0.1:{free_port()}"
+    page = Client().get("/accounts/oidc/sso/login/")
+    assert (page.status_code, "Single sign-on is not answering" in page.text) == (503, True)

@@ -97,3 +97,12 @@ def test_workers_hear_of_a_job_only_after_commit(queue, sent):
 def test_a_broker_that_is_down_loses_no_job(queue, monkeypatch):
     monkeypatch.setattr(worker, "send", fails_with(ConnectionError()))
     assert after(queue(None)).state == "queued"
+
+
+def test_a_retry_gives_as_many_attempts_again(queue, people):
+    job = queue(fails_with(OSError("disk")))
+    for attempts in (3, 6):
+        for _ in range(5):
+            runner.run(job.pk)
+        assert (after(job).state, job.attempts) == ("failed", attempts)
+        runner.retry(people.analyst, job)

@@ -1,6 +1,7 @@
 """Upgrades, backups and restores. `earlier-data.tar.xz` is a data folder that commit 0d627dc wrote."""
 
 import json
+import shutil
 import sqlite3
 import stat
 import tarfile
@@ -111,3 +112,14 @@ def test_a_damaged_or_later_backup_restores_nothing(laptop, tmp_path):
         assert message in fresh.run("restore", rewritten(laptop.backup, tmp_path / "bad.zip", change), expect=2).stderr
     assert "not a whole backup" in fresh.run("restore", "cut.zip", expect=2).stderr
     assert fresh.run("verify").stdout.startswith("0 audit entries and 0 files")
+
+
+def test_damaged_files_do_not_stop_the_backup_of_the_rest(laptop, tmp_path):
+    shutil.copytree(laptop.folder / "data", tmp_path / "data")
+    altered, missing, *rest = sorted(tmp_path.glob("data/files/??/*"))
+    altered.write_bytes(b"altered")
+    missing.unlink()
+    told = embedded(tmp_path).run("backup", "backup.zip", expect=1).stderr
+    found = embedded(tmp_path / "new").run("restore", tmp_path / "backup.zip", expect=1).stdout
+    assert all(each.name in told and each.name in found for each in (altered, missing))
+    assert [each.name for each in sorted(tmp_path.glob("new/data/files/??/*"))] == [each.name for each in rest]

@@ -194,7 +194,9 @@ def test_the_database_crashes_under_a_job(portal, servers):
     )
     servers.crash_postgres()
     try:
-        assert [portal.get("/readyz").status_code, file_request(portal)[0].status_code] == [503, 503]
+        keyed = portal.post("screenings/", portal.staff[0], RUN, headers={"Idempotency-Key": "one"})
+        page = portal.get("/", headers={"Cookie": f"sessionid={'a' * 32}"})
+        assert [each.status_code for each in (portal.get("/readyz"), file_request(portal)[0], keyed, page)] == [503] * 4
     finally:
         connection.close()
         servers.start_postgres()

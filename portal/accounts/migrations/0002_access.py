@@ -55,6 +55,7 @@ class Migration(migrations.Migration):
                 ("fingerprint", models.CharField(max_length=64)),
                 ("status", models.PositiveSmallIntegerField()),
                 ("body", models.TextField()),
+                ("location", models.TextField(blank=True)),
                 ("at", models.DateTimeField(db_index=True)),
                 (
                     "person",

@@ -90,6 +90,7 @@ def account(request: SignedIn) -> HttpResponse:
 class SetPassword(PasswordResetConfirmView):
     template_name = "accounts/set_password.html"
     success_url = reverse_lazy("account_login")
+    token_generator = credentials.Links()
 
     def get_user(self, uidb64: str) -> User | None:
         try:
@@ -100,6 +101,7 @@ class SetPassword(PasswordResetConfirmView):
     @transaction.atomic
     def form_valid(self, form: Any) -> HttpResponse:
         response = super().form_valid(form)
+        credentials.revoke_all(form.user)  # whoever had the old password may have made a token
         log.record(form.user, "person.password-set", form.user.username)
         messages.success(self.request, f"Your password is set. Sign in as {form.user.username}.")
         return response

@@ -9,6 +9,7 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AddField(model_name="job", name="retried_at_attempt", field=models.PositiveIntegerField(default=0)),
         migrations.CreateModel(
             name="Sweep",
             fields=[
