@@ -17,6 +17,7 @@ class ResourceSerializer(serializers.ModelSerializer[Resource]):
     class Meta:
         model = Resource
         fields = ["id", "market_id", "name", "fuel_index", "node"]
+        extra_kwargs = {"node": {"help_text": "A location in the price files, or blank."}}  # in either market
 
 
 class ResourceViewSet(VisibleViewSet):

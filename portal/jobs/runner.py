@@ -43,6 +43,7 @@ class JobKind:
 
 KINDS: dict[str, JobKind] = {}
 CHORES: list[Callable[[], None]] = []
+LAST_CHORES: list[Callable[[], None]] = []
 _foreground: ContextVar[list[Job] | None] = ContextVar("foreground", default=None)
 
 
@@ -54,9 +55,9 @@ def handles(kind: str, queue: Queue = "calculation") -> Callable[[Handler], Hand
     return register
 
 
-def every_sweep(chore: Callable[[], None]) -> Callable[[], None]:
+def every_sweep(chore: Callable[[], None], *, last: bool = False) -> Callable[[], None]:
     """Register work for the scheduler. It must do whatever is due and undone, however long since it last ran."""
-    CHORES.append(chore)
+    (LAST_CHORES if last else CHORES).append(chore)
     return chore
 
 
@@ -166,7 +167,7 @@ def run(job_id: Any, report: Progress | None = None, *, may_retry: bool = True) 
 
 def sweep() -> None:
     failures = 0
-    for chore in CHORES:
+    for chore in (*CHORES, *LAST_CHORES):
         try:
             chore()
         except Exception:

@@ -146,7 +146,6 @@ def test_the_subject_of_a_referral_learns_nothing(stage, browse):
     request, own = stage.open("data-request", parent=inquiry), stage.open("consultation")
     work()
     runner.sweep()
-    runner.sweep()  # mails the news of the reports that the first opened
     client = browse("participant")
     urls = ["/", "/cases/", "/cases/export.csv", "/notices/", "/calendar/", "/search/?q=words", "/search/?q=violation"]
     urls += [f"/api/v1/{name}/" for name in ("cases", "deadlines", "notices", f"cases/{request}")]

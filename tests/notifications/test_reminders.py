@@ -107,8 +107,8 @@ def test_mail_holds_only_a_link_and_waits_for_a_server_that_is_down(
         runner.sweep()
     finally:
         server.stop()
-    [(to, text)] = received
-    assert (to, "http://127.0.0.1:8000/notices/" in text) == (["participant@example.invalid"], True)
+    [text] = [text for to, text in received if to == ["participant@example.invalid"]]  # the rest are of reports
+    assert "http://127.0.0.1:8000/notices/" in text
     assert not any(secret in text for secret in (request_due_on_the_20th.number, "Secret", "Alpha", "request"))
 
 
