@@ -14,10 +14,10 @@ test: .venv/tools
 	-@scripts/system-packages chromium
 	env -u DATABASE_URL -u REDIS_URL $(BIN)/pytest -q -n 2
 
-# Everything that touches the database or the broker, again on PostgreSQL and Redis.
+# The deployment and its failures, and then the tests of the database and the broker again on PostgreSQL and Redis.
 test-services: .venv/tools
 	@test -n "$$DATABASE_URL" -a -n "$$REDIS_URL" || { echo "Set DATABASE_URL and REDIS_URL to scratch servers."; exit 2; }
-	$(BIN)/pytest -q -n 2 --ignore tests/calc --ignore tests/browser
+	$(BIN)/pytest -q -n 2 -m "not packaging" --ignore tests/calc --ignore tests/browser
 
 test-packaging: .venv/tools
 	env -u DATABASE_URL -u REDIS_URL $(BIN)/pytest -q -n 2 -m packaging
@@ -39,6 +39,7 @@ benchmark: .venv/tools
 	$(BIN)/python -m tests.benchmarks.settlement
 	$(BIN)/python -m tests.benchmarks.report
 	$(BIN)/python -m tests.benchmarks.auction
+	$(BIN)/python -m tests.benchmarks.load
 
 # Needs uv. The flags keep download addresses out of the files.
 lock:

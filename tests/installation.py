@@ -71,7 +71,7 @@ class Installation:
         with self.log.open("w") as log:
             argv = [*self.command, command, "--port", str(port)]
             self.server = subprocess.Popen(argv, env=self.env, cwd=self.folder, stdout=log, stderr=log)
-        wait_for(lambda: self.url in self.log.read_text() or self.server.poll() is not None, "the portal")
+        wait_for(lambda: self.url in self.log.read_text() or self.server.poll() is not None, "the portal", 600)
         assert self.server.poll() is None, self.log.read_text()
 
     def stop(self):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.installation import Installation
 
 QUIET = ["--no-sandbox", "--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
-WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
+WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 
 
 @pytest.fixture(scope="package")
@@ -52,9 +52,9 @@ def sign_in(chromium, demo):
 def sound():
     axe = Axe()
 
-    def check(page):
+    def check(page, rules=WCAG):
         page.wait_for_load_state()
-        found = axe.run(page, options=WCAG | {"resultTypes": ["violations"]})
+        found = axe.run(page, options={"runOnly": rules, "resultTypes": ["violations"]})
         assert not found.violations_count, f"{page.url}\n{found.generate_report()}"
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{page.url} scrolls sideways"
 

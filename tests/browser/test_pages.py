@@ -15,6 +15,7 @@ from portal.demo.cast import PEOPLE
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("broker")]
 NOT_PAGES = re.compile(r"\.(pdf|csv|xlsx|zip|ics)$|/files/|^/api/schema|^/notices/.|^/calendar/[0-9a-f]{8}")
+OF_LAYOUT = ["target-size", "scrollable-region-focusable"]  # a page has the same markup and colours at every width
 NEEDED = "main form[method=post] [required]:not([type=radio])"
 EMPTY_A_FORM = """selector => {
   const needed = [...document.querySelectorAll(selector)];
@@ -61,10 +62,10 @@ def test_every_page_is_accessible_and_fits_a_phone(chromium, demo, sign_in, soun
     checked, faults, counts = set(), [], {"fetched": 0, "checked": 0, "refused": 0}
 
     def check(page):
-        for width in (1280, 375):
+        for width, *rules in ((375,), (1280, OF_LAYOUT)):
             page.set_viewport_size({"width": width, "height": 800})
             try:
-                sound(page)
+                sound(page, *rules)
             except AssertionError as fault:
                 faults.append(f"At {width} px, {fault}")
                 return

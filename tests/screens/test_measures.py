@@ -2,9 +2,7 @@
 
 import pytest
 
-from portal.reports import periods
-from portal.reports.sections.competition import competition
-from tests.reports.test_content import RULES, figures
+from tests.reports.support import cut, figures
 from tests.screens.support import AUTUMN, DAY, SCHEDULES, any_offer, hours, measures, not_tested, page, plain
 from tests.support import HOURS, TIGHT, load, offer, offer_report, paper_market, screen, system
 
@@ -48,12 +46,12 @@ def test_a_redacted_report_shows_no_figure_that_one_company_makes_up():
     names = "Herfindahl-Hirschman Index", "Share of the 4 largest suppliers", "Mean residual supply index", "Output gap"
     assert [board[name] for name in names] == ["3,571", "78.57%", "1.10", "4,500 MWh"]
     # Alpha's square is 64 of the index's 70 parts, and the output gap is all its own.
-    assert [public[name] for name in names] == ["Withheld", "78.57%", "1.10", "Withheld"]
+    assert [public[name] for name in names] == ["Withheld (a)", "78.57%", "1.10", "Withheld (a)"]
     assert board["Share of the largest supplier"] == "57.14%"
-    assert "Share of the largest supplier" not in public
+    assert public["Share of the largest supplier"] == "Withheld (c)"
 
 
-@pytest.mark.parametrize(("suppliers", "hhi", "top"), [(5, "2,000", "Withheld"), (8, "1,250", "50%")])
+@pytest.mark.parametrize(("suppliers", "hhi", "top"), [(5, "2,000", "Withheld (a)"), (8, "1,250", "50.00%")])
 def test_the_top_share_is_withheld_when_too_few_are_left_over(suppliers, hhi, top):
     load(offer_report(offer(DAY, hour, 300 + n, n, (20, 100)) for hour in HOURS for n in range(suppliers)))
     screen(DAY)
@@ -62,5 +60,5 @@ def test_the_top_share_is_withheld_when_too_few_are_left_over(suppliers, hhi, to
 
 
 def test_a_period_with_no_screening_says_so():
-    [piece] = competition(periods.parse("2025Q1"), RULES).pieces
+    [piece] = next(each for each in cut("board") if each.key == "competition").pieces
     assert piece.text == "No real-time offers of this period have been screened."
