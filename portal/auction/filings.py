@@ -75,7 +75,7 @@ def _leaks(pdf: bytes, parts: list[Part], auction: Auction) -> list[str]:
     names = {each.name for each in given.resources}
     known = Identifiers(names | {case.said("submit")["name"] for case in facts.cases(auction, "new-resource")})
     # A resource named for a technology or a zone is in every filing, and no new draft could take it out.
-    usual = [*TECHNOLOGIES.values(), *(each.id for each in (*given.zones, *given.interfaces))]
+    usual = [*TECHNOLOGIES.values(), *(x.id for x in given.zones), *(x.id for x in given.interfaces)]
     usual += [words for part in parts for words in (part.title, *part.headings)]
     return sorted({*known.found_in(" ".join(texts))} - {name for words in usual for name in known.found_in(words)})
 
