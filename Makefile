@@ -17,7 +17,7 @@ test: .venv/tools
 # The deployment and its failures, and then the tests of the database and the broker again on PostgreSQL and Redis.
 test-services: .venv/tools
 	@test -n "$$DATABASE_URL" -a -n "$$REDIS_URL" || { echo "Set DATABASE_URL and REDIS_URL to scratch servers."; exit 2; }
-	$(BIN)/pytest -q -n 2 -m "not packaging" --ignore tests/calc --ignore tests/browser
+	$(BIN)/pytest -q -n 2 -m "not packaging and not once" --ignore tests/calc --ignore tests/browser
 
 test-packaging: .venv/tools
 	env -u DATABASE_URL -u REDIS_URL $(BIN)/pytest -q -n 2 -m packaging

@@ -28,6 +28,7 @@ def test_each_kind_has_a_prefix_of_its_own():
 
 
 @pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.once
 def test_who_may_do_what(paper, people, browse, kind, blank_filings):
     starts = {"auction": lambda: paper.case, "auction-notices": lambda: paper.notices("participant")}
     case = starts.get(kind, lambda: drafts.start_draft(people.participant, KINDS[kind], paper.values(kind)))()

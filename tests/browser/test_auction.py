@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import fill, follow, make, once_written, press
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("broker")]
 
 
 def test_a_bid_is_determined_and_the_monitor_asks_what_if(sign_in, accessible):

@@ -45,12 +45,14 @@ def shape(path):
     return found.url_name, *parts
 
 
-def reachable(page):
-    waiting, seen = ["/", "/reports/"], set()
+def reachable(page, known):
+    """`known` gathers the calculators, which are the same for everyone."""
+    waiting, seen = ["/", "/reports/"], set(known)
     while waiting:
         url = waiting.pop(0)
         if (path := urlsplit(url).path) and not NOT_PAGES.search(path) and shape(path) not in seen:
             seen.add(shape(path))
+            known |= {shape(path)} if shape(path)[0] == "calculator" else set()
             response = page.request.get(url)
             assert response.ok, url
             if "html" in response.headers["content-type"]:
@@ -59,7 +61,7 @@ def reachable(page):
 
 
 def test_every_page_is_accessible_and_fits_a_phone(chromium, demo, sign_in, sound):
-    checked, faults, counts = set(), [], {"fetched": 0, "checked": 0, "refused": 0}
+    checked, known, faults, counts = set(), set(), [], {"fetched": 0, "checked": 0, "refused": 0}
 
     def check(page):
         for width, *rules in ((375,), (1280, OF_LAYOUT)):
@@ -74,7 +76,7 @@ def test_every_page_is_accessible_and_fits_a_phone(chromium, demo, sign_in, soun
         page = sign_in(person.username) if role else chromium.new_context(base_url=demo.url).new_page()
         page.wait_for_load_state()
         page.on("console", lambda line: faults.append(line.text) if "Content Security Policy" in line.text else None)
-        for url, markup in list(reachable(page)):
+        for url, markup in list(reachable(page, known)):
             counts["fetched"] += 1
             if markup <= checked:
                 continue

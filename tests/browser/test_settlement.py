@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import downloaded, fill, follow, press
+
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("broker")]
 
 
 def test_a_month_goes_from_a_draft_to_a_companys_statement(sign_in, accessible):

@@ -324,6 +324,7 @@ def succeeds(person, case, name, values):
 
 
 @pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.once
 def test_who_may_do_what(stage, browse, kind):
     start, table = TABLES[kind]
     for label, (path, allowed) in table.items():

@@ -70,6 +70,7 @@ def test_imported_days_are_screened_by_the_workers_unasked(installation):
     assert {(each["version"], each["outdated"]) for each in screened} == {(1, "")}
 
 
+@pytest.mark.once
 def test_bad_input_exits_2_with_its_cause(installation):
     (installation.folder / "bad.csv").write_text(
         "date,hour_ending,load_mw,net_import_mw,reserve_mw\n2025-01-01,1,x,0,0\n"
@@ -114,6 +115,7 @@ def test_commands_that_start_together_share_one_fresh_folder(installation):
 
 
 @needs_shared
+@pytest.mark.once
 def test_six_real_days(installation):
     data = SHARED / "data/isone"
     offers = sorted(data.glob("offers/*.csv"))
@@ -137,6 +139,7 @@ def test_six_real_days(installation):
 
 
 @needs_shared
+@pytest.mark.once
 def test_the_public_report_of_a_real_quarter(installation):
     installation.run("import", SHARED / "data/isone/hourly/2017_smd_hourly.xls", *(SHARED / "data/fuel").glob("*.xls"))
     for name in ("q1.pdf", "q1.xlsx"):
@@ -149,6 +152,7 @@ def test_the_public_report_of_a_real_quarter(installation):
 
 
 @needs_shared
+@pytest.mark.once
 def test_peak_energy_rent_in_the_summer_of_2010(installation):
     installation.run("import", *SHARED.glob("data/isone/hourly/2010*"), *SHARED.glob("data/fuel/*"))
     terms = "--peak-forecast", "28000", "--gas", "henry-hub", "--oil", "ny-harbor-ulsd"
@@ -156,6 +160,7 @@ def test_peak_energy_rent_in_the_summer_of_2010(installation):
     assert [f"{float(each['hub']):.4f}" for each in found] == ["2.0999", "2.3418"]
 
 
+@pytest.mark.once
 def test_a_month_is_settled_from_its_files(installation):
     for name, text in FILES.items():
         (installation.folder / f"{name}.csv").write_text(text)
@@ -165,12 +170,14 @@ def test_a_month_is_settled_from_its_files(installation):
 
 
 @needs_shared
+@pytest.mark.once
 def test_the_small_market(installation):
     installation.run("import", *(SHARED / "data/small-market").iterdir())
     assert counts(installation.json("mitigate", "--from", "2025-02-06", "--to", "2025-02-06")["days"]) == [(7, 6, 5)]
 
 
 @needs_shared
+@pytest.mark.once
 def test_the_worked_cases(installation):
     rules = ["deadline", "pivotal-supplier", "energy-conduct", "energy-impact", "mitigation-duration", "cost-recovery"]
     rules += ["reference-level", "cost-reference", "commitment-conduct"]

@@ -100,6 +100,7 @@ def test_the_tables_have_every_kind_and_state():
 
 
 @pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.once
 def test_who_may_do_what(stage, browse, kind):
     """Every move is tried in every state. A page shows a company or staff what they may do, and each form opens."""
     start, table = TABLES[kind]

@@ -65,6 +65,7 @@ def test_a_worker_screens_and_the_scheduler_revives_an_abandoned_job(installatio
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.once
 def test_the_processes_stop_together(installation, how):
     installation.start("serve")
     assert "imm adduser" in installation.log.read_text()

@@ -20,6 +20,7 @@ HISTORY = 7
         pytest.param(6, date(2025, 7, 9), date(2025, 7, 10), id="summer, after a holiday"),
     ],
 )
+@pytest.mark.once
 def test_findings_and_levels_are_those_of_the_pandas_version(db, tmp_path, seed, first, last):
     start = first - HISTORY * DAY
     paths = market.write(tmp_path / "files", start, (last - start).days + 2, resources=40, seed=seed)

@@ -255,6 +255,7 @@ PAST_HOUR = st.tuples(
     st.lists(st.integers(1, 99999), min_size=6, max_size=6),
     st.none() | st.integers(0, 9000),
 )
+@pytest.mark.once
 def test_the_run_agrees_with_the_calculator(past, fuels, cost):
     today, cents = date(2025, 3, 8), lambda value: f"{value / 100:.2f}"  # a Saturday
     past = sorted((today - timedelta(ago), hour, *rest) for ago, hour, *rest in past)

@@ -5,7 +5,7 @@ import pytest
 from tests.mitigation.paper import COSTS, DA, RT, UNIT, Paper, finding, mitigated, screened
 from tests.support import AFTER, HOURS, QUIET, TIGHT, load, screen
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.once]
 
 
 def constrained(market, hours, day=TIGHT):

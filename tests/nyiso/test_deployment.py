@@ -163,6 +163,7 @@ def test_from_a_finding_to_a_notice_on_the_pages(desk, browse):
     assert "$11,250,000.00" in browse("participant").get(page).text
 
 
+@pytest.mark.once
 def test_the_demo_on_a_real_server(installation):
     installation.env["IMM_MARKET"] = "nyiso"
     installation.start("demo")

@@ -220,6 +220,7 @@ def test_a_rolling_average_needs_three_quarters_of_its_hours(desk, missing, test
 
 
 @needs_shared
+@pytest.mark.once
 def test_violations_planted_among_the_real_bids_are_found(desk):
     """Generators that bid one block at one price all month have that price as their level, whatever the method."""
     path = SHARED / "data" / "nyiso" / "20191201biddata_genbids_csv.zip"

@@ -14,7 +14,7 @@ import pytest
 
 from tests.installation import Installation
 
-pytestmark = pytest.mark.xdist_group("backup")
+pytestmark = [pytest.mark.once, pytest.mark.xdist_group("backup")]
 
 
 def embedded(folder):
