@@ -445,6 +445,7 @@ def check_reading(client, name, url, who, readers):
     return secrets
 
 
+@pytest.mark.once
 def test_every_route_as_everyone(world, browse):
     table = expectations(world)
     assert sorted(route_names(get_resolver().url_patterns)) == sorted(table), "each route needs an expectation"
