@@ -101,7 +101,8 @@ def start():
     migrate()
     story.load(lambda _: None)
     originals = {True: [], False: []}
-    for case in Case.objects.filter(parent=None, applied=None, opened_at__isnull=False).exclude(kind="design-flaw"):
+    alone = Case.objects.filter(parent=None, applied=None, about=None, opened_at__isnull=False)
+    for case in alone.exclude(organisation=None):
         rows = [*case.events.all(), *case.deadlines.all(), *Passage.objects.filter(case=case)]
         originals[case.closed].append((case, rows))
     Organisation.objects.bulk_create(Organisation(name=f"Benchmark {n}") for n in range(COMPANIES - 7))
