@@ -43,6 +43,7 @@ services:
   worker:
     <<: *portal
     command: ["imm", "worker", "--queues", "calculation"]
+    cpu_shares: 32 # so that pages come first on a busy host
     healthcheck:
       <<: *health
       test: ["CMD", "imm", "health", "worker", "--queues", "calculation"]
@@ -50,6 +51,7 @@ services:
   pdf-worker:
     <<: *portal
     command: ["imm", "worker", "--queues", "pdf"]
+    cpu_shares: 32
     healthcheck:
       <<: *health
       test: ["CMD", "imm", "health", "worker", "--queues", "pdf"]

@@ -57,7 +57,7 @@ def database(folder: Path) -> dict[str, Any]:
         if not url.startswith(("postgres://", "postgresql://")):
             raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite.")
         try:
-            found = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+            found = dict(dj_database_url.parse(url, conn_max_age=600, conn_health_checks=True))
             return found | {"OPTIONS": {"connect_timeout": 5, **cast(Any, found.get("OPTIONS", {}))}}
         except ValueError as error:
             raise ImproperlyConfigured(f"DATABASE_URL cannot be read. {error}") from None

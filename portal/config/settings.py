@@ -183,7 +183,7 @@ SPECTACULAR_SETTINGS = {
 
 CELERY_BROKER_URL, CELERY_BROKER_TRANSPORT, CELERY_BROKER_TRANSPORT_OPTIONS = environment.broker(DATA_DIR)
 JOB_PATIENCE = production.number("IMM_JOB_PATIENCE", 60)
-WEB_PROCESSES = production.number("IMM_WEB_PROCESSES", 2)
+WEB_PROCESSES = production.number("IMM_WEB_PROCESSES", 4 if PRODUCTION else 2)
 WORKER_PROCESSES = production.number("IMM_WORKER_PROCESSES", 2)
 
 LOGGING = backends.logging(structured=PRODUCTION or os.environ.get("IMM_JSON_LOGS") == "1")

@@ -1,6 +1,8 @@
 """The Celery application: `celery -A portal.jobs.worker`."""
 
 import os
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from celery import Celery, bootsteps, signals
@@ -11,6 +13,7 @@ from portal.core import pulse
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.config.settings")
 
 PULSE_SECONDS = 10
+NICENESS = 15
 
 app = Celery("imm")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -56,7 +59,11 @@ def _keep_the_portals_logging(**_: Any) -> None:
 
 @signals.worker_process_init.connect
 def _yield_to_the_web_server(**_: Any) -> None:
-    os.nice(10)
+    os.nice(NICENESS)
+    # Linux shares the processor between sessions first. A terminal's session is not the worker's to slow.
+    if os.getsid(0) == os.getppid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(NICENESS))
 
 
 def send(job_id: Any, queue: str) -> None:

@@ -6,12 +6,11 @@ PostgreSQL holds 100,000 cases. A screening and a report's four editions are kep
 import argparse
 import os
 import random
-import re
 import statistics
 import tempfile
-import threading
 import time
 from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from pathlib import Path
 
@@ -22,7 +21,7 @@ from tests.benchmarks import case_pages
 from tests.installation import wait_for
 from tests.operations.deployment import HOST, Deployment, Servers
 
-CASES, PEOPLE, PAUSE = 100_000, 50, (1, 5)
+CASES, PEOPLE, PAUSE, WARM_UP = 100_000, 50, (1, 5), 15
 STAFF = [
     "/",
     "/cases/",
@@ -63,13 +62,9 @@ def person(portal, session, pages, numbers, until, results):
     dice, secret = random.Random(session), "x" * 32
     with requests.Session() as browser:
         browser.trust_env = False
-        browser.headers |= {
-            "Host": HOST,
-            "X-Forwarded-Proto": "https",
-            "Origin": f"https://{HOST}",
-            "X-CSRFToken": secret,
-        }
-        browser.headers |= {"Cookie": f"sessionid={session}; csrftoken={secret}", "Connection": "close"}
+        browser.headers.update({"Host": HOST, "X-Forwarded-Proto": "https", "Origin": f"https://{HOST}"})
+        browser.headers.update({"Cookie": f"sessionid={session}; csrftoken={secret}", "X-CSRFToken": secret})
+        browser.headers["Connection"] = "close"
         while time.sleep(dice.uniform(*PAUSE)) or time.monotonic() < until:
             page, number = dice.choice(pages), dice.choice(numbers)
             path = {"case": f"/cases/{number}/", "note": f"/api/v1/cases/{number}/moves/note/"}.get(page, page)
@@ -81,7 +76,7 @@ def person(portal, session, pages, numbers, until, results):
             except requests.RequestException as error:
                 status = type(error).__name__
             results.append(
-                (f"{'Staff' if pages is STAFF else 'Company'} {page}", status, 1000 * (time.perf_counter() - started))
+                (f"{'Staff' if pages == STAFF else 'Company'} {page}", status, 1000 * (time.perf_counter() - started))
             )
 
 
@@ -102,7 +97,28 @@ def keep_busy(until):
             if not Job.objects.filter(kind=kind, state__in=("queued", "running")).exists():
                 start()
         time.sleep(1)
-    return Counter(Job.objects.filter(created_at__gte=began, kind__in=starts).values_list("kind", "state"))
+    return Counter(Job.objects.filter(kind__in=starts).exclude(finished_at__lt=began).values_list("kind", "state"))
+
+
+def measure(portal, people, seconds):
+    for lasting in (WARM_UP, seconds):
+        until, results = time.monotonic() + lasting, []
+        with ThreadPoolExecutor(len(people)) as pool:
+            browsing = [pool.submit(person, portal, *each, until, results) for each in people]
+            jobs = keep_busy(until)
+            for each in browsing:
+                each.result()
+    times = defaultdict(list)
+    for page, _, ms in results:
+        times[page].append(ms)
+        times["All"].append(ms)
+    print("Page | requests | median ms | 95th percentile")
+    for page, each in sorted(times.items()):
+        print(f"{page} | {len(each)} | {statistics.median(each):.0f} | {statistics.quantiles(each, n=20)[-1]:.0f}")
+    answers, logged = Counter(status for _, status, _ in results), portal.log.read_text().count('"level": "ERROR"')
+    print(f"Answers: {dict(answers)}. Jobs: {dict(jobs)}. Errors logged: {logged}.")
+    assert answers.keys() <= {200, 201}
+    assert not logged
 
 
 def main():
@@ -117,29 +133,13 @@ def main():
     ):
         os.environ.update(portal.env, DJANGO_SETTINGS_MODULE="portal.config.settings", IMM_DEMO="1", IMM_PRODUCTION="0")
         django.setup()
-        people, results = populate(), []
+        people = populate()
         portal.up("web", "worker", "pdf-worker", "scheduler")
         # The copied cases leave the first sweep years of reminders to look through.
         wait_for(
             lambda: portal.sql("SELECT 1 FROM jobs_sweep WHERE at > now() - interval '5 s'"), "the first sweep", 1800
         )
-        for warm_up in (True, False):
-            until, results = time.monotonic() + (15 if warm_up else options.seconds), []
-            threads = [threading.Thread(target=person, args=(portal, *each, until, results)) for each in people]
-            for each in threads:
-                each.start()
-            jobs = keep_busy(until)
-            for each in threads:
-                each.join()
-        logged = len(re.findall('"level": "ERROR"', portal.log.read_text()))
-    times = defaultdict(list)
-    for page, _, ms in results:
-        times[page].append(ms)
-        times["All"].append(ms)
-    print("Page | requests | median ms | 95th percentile")
-    for page, each in sorted(times.items()):
-        print(f"{page} | {len(each)} | {statistics.median(each):.0f} | {statistics.quantiles(each, n=20)[-1]:.0f}")
-    print(f"Answers: {dict(Counter(status for _, status, _ in results))}. Jobs: {dict(jobs)}. Errors logged: {logged}.")
+        measure(portal, people, options.seconds)
 
 
 if __name__ == "__main__":
