@@ -1,6 +1,7 @@
 """Production, with real processes, and the failures that it must come through."""
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -124,6 +126,16 @@ def test_it_is_healthy_checked_and_logged(portal):
     assert [ours[0]["job_id"], ours[1]["route"], ours[1]["status"]] == [job.json()["id"], "api-screening-list", 202]
     assert "s3cret" not in portal.log.read_text()
     assert abs(metrics(portal)["imm_last_sweep_timestamp_seconds",] - clock.now().timestamp()) < 120
+
+
+def test_workers_yield_to_the_web_server(portal):
+    portal.settled(screened(portal))
+    for name, niceness in (("worker", 15), ("web", 0)):
+        leader = portal.running[name].pid
+        added = max(os.getpriority(os.PRIO_PROCESS, pid) for pid in descendants(leader)) - os.nice(0)
+        assert added == min(niceness, 19 - os.nice(0))
+        if (group := Path(f"/proc/{leader}/autogroup")).exists():
+            assert group.read_text().split()[-1] == str(niceness)
 
 
 @pytest.mark.parametrize(
