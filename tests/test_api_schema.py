@@ -19,7 +19,7 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from portal.accounts import tokens
-from tests.test_routes import expectations, world  # noqa: F401
+from tests.routes import expectations, world  # noqa: F401
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "3"))

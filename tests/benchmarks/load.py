@@ -76,7 +76,7 @@ def person(portal, session, pages, numbers, until, results):
             except requests.RequestException as error:
                 status = type(error).__name__
             results.append(
-                (f"{'Staff' if pages == STAFF else 'Company'} {page}", status, 1000 * (time.perf_counter() - started))
+                (f"{'Staff' if pages is STAFF else 'Company'} {page}", status, 1000 * (time.perf_counter() - started))
             )
 
 

@@ -52,7 +52,8 @@ def reachable(page, known):
         url = waiting.pop(0)
         if (path := urlsplit(url).path) and not NOT_PAGES.search(path) and shape(path) not in seen:
             seen.add(shape(path))
-            known |= {shape(path)} if shape(path)[0] == "calculator" else set()
+            if shape(path)[0] == "calculator":
+                known.add(shape(path))
             response = page.request.get(url)
             assert response.ok, url
             if "html" in response.headers["content-type"]:
